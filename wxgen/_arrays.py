@@ -1,0 +1,7 @@
+"""Short names for array annotations."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+Array = NDArray[Any]

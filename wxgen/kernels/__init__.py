@@ -1,0 +1,1 @@
+"""Numba kernels on bare arrays. Nothing here checks its input."""

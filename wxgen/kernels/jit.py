@@ -1,0 +1,32 @@
+"""How every kernel is compiled and cached."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+
+# Numba notices a change only in the file that defines a kernel, not in the helpers that it calls.
+# Naming the cache after all of the sources keeps an edited checkout from running stale code.
+_SOURCES = hashlib.sha256(
+    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+).hexdigest()[:12]
+
+# fastmath stays off, so that neither vector width nor fused multiply-adds can change a result.
+# Kernels allocate nothing, so they do without the reference counts that each array argument would cost.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """An entry point: compiled at its first call, and cached wherever numba can write."""
+    function.__qualname__ += f"_{_SOURCES}"
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # No folder is writable, so each process compiles for itself.
+        return numba.njit(**_OPTIONS)(function)
+
+
+def helper(function: Callable[..., Any]) -> Any:
+    """A part of a kernel, called only from compiled code and merged into its caller."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)

@@ -1,0 +1,76 @@
+"""The random stream: Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011), and what its counters mean.
+
+The key is the 64-bit seed. The four counter words are
+
+    slot | calendar year | member | purpose + 256 * station
+
+so any year of any member can be made alone. The station is always 0 for now. Day d of a year takes
+word d // 96 of slot d % 96; storm j of day d takes all four words of slot d + 512 * j.
+"""
+
+import numpy as np
+from numpy import uint32, uint64
+
+from wxgen._arrays import Array
+from wxgen.kernels.jit import helper
+
+# Recorded in every ensemble. It changes whenever a seed would give different rain.
+STREAM_VERSION = 1
+
+OCCURRENCE, DEPTH, FAST_LEVEL, SLOW_LEVEL, SEASON, ORIGIN, STORM = range(7)
+
+YEAR_SLOTS = 96
+PADDED_YEAR = 4 * YEAR_SLOTS  # Six masks of 64 days.
+STORM_STRIDE = 512
+# Hidden states are drawn outright in this year. A chunk looks back towards it only as far as they remember.
+ORIGIN_YEAR = -1000
+CERTAIN = 2**31
+
+_LOW = uint64(0xFFFFFFFF)
+_HALF = uint64(32)
+
+
+def to_cuts(chances: Array) -> Array:
+    """Chances as the integers that `mask_below` compares with, in steps of 2**-31."""
+    return np.rint(np.asarray(chances) * CERTAIN).astype(uint32)
+
+
+@helper
+def philox(seed: int, slot: int, year: int, member: int, purpose: int) -> tuple[uint32, ...]:
+    """The four words of one counter.
+
+    Words travel in 64 bits with junk above the low 32, which the multiply ignores: that is the
+    form that vector units multiply in, so the rounds need no shuffles.
+    """
+    a, b, c, d = uint64(slot), uint64(year), uint64(member), uint64(purpose)
+    low_key, high_key = uint64(seed), uint64(seed) >> _HALF
+    for _ in range(10):
+        first = (a & _LOW) * uint64(0xD2511F53)
+        second = (c & _LOW) * uint64(0xCD9E8D57)
+        a, b, c, d = (second >> _HALF) ^ b ^ low_key, second, (first >> _HALF) ^ d ^ high_key, first
+        low_key += uint64(0x9E3779B9)
+        high_key += uint64(0xBB67AE85)
+    return uint32(a), uint32(b), uint32(c), uint32(d)
+
+
+@helper
+def fill_year(words: Array, seed: int, year: int, member: int, purpose: int) -> None:
+    """One word for each day of a padded year."""
+    for slot in range(YEAR_SLOTS):
+        a, b, c, d = philox(seed, slot, year, member, purpose)
+        words[slot] = a
+        words[slot + YEAR_SLOTS] = b
+        words[slot + 2 * YEAR_SLOTS] = c
+        words[slot + 3 * YEAR_SLOTS] = d
+
+
+@helper
+def uniform(word: int) -> float:
+    """The middle of the word's cell of (0, 1), so never 0 or 1."""
+    return (word + 0.5) * 2.0**-32
+
+
+@helper
+def leap_index(year: int, leap_years: bool) -> int:
+    """1 in a year that has 29 February, else 0."""
+    return 1 if leap_years and year % 4 == 0 and (year % 100 != 0 or year % 400 == 0) else 0

@@ -1,0 +1,57 @@
+"""The matrix product behind every exact law, for many arguments of the transform at once."""
+
+from wxgen._arrays import Array
+from wxgen.kernels.jit import helper, kernel
+
+
+@helper
+def _redraw(state: Array, total: Array, first: int, stride: int, count: int, chance: float) -> None:
+    """Mix the rows `first`, `first + stride`, ... toward their mean."""
+    for column in range(len(total)):
+        total[column] = 0.0
+    for level in range(count):
+        row = state[first + level * stride]
+        for column in range(len(total)):
+            total[column] += row[column]
+    keep, share = 1 - chance, chance / count
+    for level in range(count):
+        row = state[first + level * stride]
+        for column in range(len(total)):
+            row[column] = keep * row[column] + share * total[column]
+
+
+@kernel
+def carry(
+    state: Array, weights: Array, redraws: Array, factor_of: Array, factors: Array, side: int, total: Array
+) -> None:
+    """Carry a weighted state through the steps of a window.
+
+    `state[level]` holds four runs of equal length: the real and imaginary parts for phase 0, then for
+    phase 1. `factors[k, level]` holds two such runs. Levels form a square of `side` slow by `side` fast.
+    In each step the levels are redrawn with chances `redraws[step]`, and then, with a, b, c, d from
+    `weights[step, level]` and g, h from `factors[factor_of[step]]`,
+
+        phase 0 <- a * phase 0 + b * phase 1 * h
+        phase 1 <- (c * phase 0 + d * phase 1) * g
+    """
+    width = state.shape[1] // 4
+    for step in range(len(weights)):
+        if side > 1:
+            for other in range(side):
+                _redraw(state, total, other * side, 1, side, redraws[step, 0])
+            for other in range(side):
+                _redraw(state, total, other, side, side, redraws[step, 1])
+        for level in range(side * side):
+            a, b = weights[step, level, 0], weights[step, level, 1]
+            c, d = weights[step, level, 2], weights[step, level, 3]
+            row = state[level]
+            real0, imag0, real1, imag1 = row, row[width:], row[2 * width :], row[3 * width :]
+            g_real, h_real = factors[factor_of[step, 0], level], factors[factor_of[step, 1], level]
+            g_imag, h_imag = g_real[width:], h_real[width:]
+            for column in range(width):
+                x0, y0, x1, y1 = real0[column], imag0[column], real1[column], imag1[column]
+                real0[column] = a * x0 + b * (x1 * h_real[column] - y1 * h_imag[column])
+                imag0[column] = a * y0 + b * (x1 * h_imag[column] + y1 * h_real[column])
+                x, y = c * x0 + d * x1, c * y0 + d * y1
+                real1[column] = x * g_real[column] - y * g_imag[column]
+                imag1[column] = x * g_imag[column] + y * g_real[column]
