@@ -1,0 +1,74 @@
+"""Reading model files, and the examples that ship with the package."""
+
+import re
+import tomllib
+from pathlib import Path
+
+from wxgen import _options
+from wxgen._errors import InputError
+from wxgen._text import PathArgument, decode, existing_file
+from wxgen._units import MM_PER_UNIT
+from wxgen.model.model import FORMAT, Model
+
+_LARGEST_FILE = 50_000_000
+
+
+def load_model(path: PathArgument) -> Model:
+    """Read a model file. Depths in other units are converted to mm."""
+    file = existing_file(path)
+    if file.stat().st_size > _LARGEST_FILE:
+        raise InputError(f"{file} is too large to be a model file; if it is a record, fit a model to it")
+    return parse_model(decode(file.read_bytes(), str(file)), name=str(file))
+
+
+def is_model_file(path: PathArgument) -> bool:
+    """Whether a file is meant as a model, sound or not, rather than as a record."""
+    file = existing_file(path)
+    with file.open("rb") as stream:
+        head = stream.read(2**16).replace(b"\0", b"")
+    return (
+        file.suffix.lower() == ".toml"
+        or re.search(rb"\[occurrence|(^|[\r\n])format *= *\d", head) is not None
+    )
+
+
+def parse_model(text: str, *, name: str = "the model") -> Model:
+    """The model that TOML text describes. `name` stands for the text in messages."""
+    try:
+        keys = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{name} is not a TOML model file: {error}. `wxgen example boston` prints one, "
+            "and `wxgen fit` makes one from a record"
+        ) from None
+    try:
+        _check_format(keys.pop("format", None))
+        units = _options.choice("units", keys.pop("units", "mm"), MM_PER_UNIT)
+        model = Model(**keys)
+        return model.replace(depth=model.depth.converted(MM_PER_UNIT[units]))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _check_format(found: object) -> None:
+    if found is None:
+        raise InputError(f"format is missing; begin the file with `format = {FORMAT}`")
+    if type(found) is not int or found != FORMAT:
+        raise InputError(f"format is {found!r}, and this wxgen reads format {FORMAT}; mend it, or upgrade")
+
+
+def example_files() -> dict[str, Path]:
+    package = Path(__file__).parents[1]
+    # A wheel holds configs/ inside the package; a checkout holds it alongside.
+    folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def example_file(name: str) -> Path:
+    files = example_files()
+    return files[_options.choice("the example", str(name).removesuffix(".toml"), files)]
+
+
+def example(name: str) -> Model:
+    """One of the models that ship with wxgen, such as "boston". `wxgen example` lists them."""
+    return load_model(example_file(name))

@@ -1,0 +1,98 @@
+"""The model as a whole, and its form as TOML."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import numpy as np
+import tomlkit
+from pydantic import BeforeValidator, SerializeAsAny, StrictStr, model_validator
+
+from wxgen._arrays import Array
+from wxgen._errors import InputError
+from wxgen._files import write_text
+from wxgen._text import PathArgument
+from wxgen._year import DAYS
+from wxgen.model.depth import Depth
+from wxgen.model.duration import Duration
+from wxgen.model.occurrence import Occurrence, Poisson
+from wxgen.model.part import Part
+from wxgen.model.seasonal import within
+from wxgen.model.wetness import Wetness
+
+FORMAT = 1
+
+
+class Model(Part):
+    """A rainfall model: immutable, comparable and hashable. Depths are in mm.
+
+    Each part may be given as an object or as the table that a model file would hold.
+    """
+
+    name: StrictStr | None = None
+    source: StrictStr | None = None
+    latitude: Annotated[float, within(-90, 90)] | None = None
+    longitude: Annotated[float, within(-180, 360)] | None = None
+    elevation: Annotated[float, within(-1000, 9000)] | None = None
+    notes: tuple[StrictStr, ...] = ()
+    occurrence: Annotated[SerializeAsAny[Occurrence], BeforeValidator(Occurrence.from_table)]
+    depth: Annotated[SerializeAsAny[Depth], BeforeValidator(Depth.from_table)]
+    duration: Annotated[SerializeAsAny[Duration], BeforeValidator(Duration.from_table)] | None = None
+    wetness: Wetness | None = None
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        if self.duration and not isinstance(self.occurrence, Poisson):
+            raise InputError('duration applies to storms: remove it, or set occurrence.kind = "poisson"')
+        if self.depth.lattice and self.wetness_effect("depth").any():
+            raise InputError(
+                'wetness cannot scale depths that sit on class edges: set depth.within = "uniform", '
+                "or set the levels' depth to 0"
+            )
+        return self
+
+    def wetness_effect(self, key: str) -> Array:
+        """The effect on `occurrence` or `depth` as (day, level). Without wetness there is one level."""
+        return self.wetness.effect(key) if self.wetness else np.zeros((DAYS, 1))
+
+    def depth_scales(self) -> Array:
+        """The scale of depths as (day, level)."""
+        return self.depth.scales()[:, None] * np.exp(self.wetness_effect("depth"))
+
+    def to_toml(self) -> str:
+        """The text of the model file. Loading it gives an equal model."""
+        keys = {"format": FORMAT, "units": "mm", **self.model_dump(exclude_none=True)}
+        if not self.notes:
+            del keys["notes"]
+        return tomlkit.dumps(_laid_out(keys))
+
+    def save(self, path: PathArgument, *, overwrite: bool = True) -> Path:
+        """Write the model file."""
+        return write_text(path, self.to_toml(), overwrite=overwrite)
+
+
+def _laid_out(value: Any) -> Any:
+    """Harmonics on one line, and notes on one line each."""
+    if isinstance(value, dict) and "cos" in value:
+        curve = tomlkit.inline_table()
+        curve.update(value)
+        return curve
+    if isinstance(value, dict):
+        return {key: _laid_out(item) for key, item in value.items()}
+    if isinstance(value, tuple) and isinstance(value[0], str):
+        notes = tomlkit.array()
+        notes.extend(map(_laid_out, value))
+        return notes.multiline(True)
+    if isinstance(value, str):
+        # tomlkit would write an escape character as \e, which only TOML 1.1 readers know.
+        escaped = re.sub(
+            r"[\x00-\x1f\x7f]", lambda c: f"\\u{ord(c[0]):04x}", re.sub(r'(["\\])', r"\\\1", value)
+        )
+        return tomlkit.string(escaped, escape=False)
+    return value
+
+
+def check_model(model: Any) -> Model:
+    if not isinstance(model, Model):
+        raise InputError(f"expected a model from wxgen.fit or wxgen.load_model, not {type(model).__name__}")
+    return model

@@ -1,0 +1,141 @@
+"""When it rains: daily chains and Poisson storms."""
+
+from abc import abstractmethod
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import field_validator, model_validator
+
+from wxgen._arrays import Array
+from wxgen._year import DAYS, format_day, parse_day
+from wxgen.model.part import Kind, ParameterError, Part
+from wxgen.model.seasonal import Chance, NonNegative, by_day, within
+
+
+class Occurrence(Kind):
+    kinds: ClassVar[dict[str, Any]] = {}
+    event: ClassVar[str]
+
+    @property
+    def first_day(self) -> int:
+        """The day on which this process's year begins."""
+        return 0
+
+
+class DailyChain(Occurrence):
+    """Each day is wet or dry, with a chance that depends at most on the day before."""
+
+    event: ClassVar[str] = "wet day"
+
+    @abstractmethod
+    def _parameters(self) -> tuple[Array, Array]:
+        """p01 and p11 on each day."""
+
+    def chances(self, shift: Array | None = None) -> tuple[Array, Array]:
+        """p01 and p11 on each day. With `shift` (day, level) added to their logits, at each level."""
+        after_dry, after_wet = (np.clip(chance, 0, 1) for chance in self._parameters())
+        if shift is None:
+            return after_dry, after_wet
+        return shift_logit(after_dry[:, None], shift), shift_logit(after_wet[:, None], shift)
+
+    def wet_chances(self) -> Array:
+        """The chance that each day is wet, in the settled state of the chain without wetness."""
+        return settled_wet_chances(*self.chances())
+
+
+def shift_logit(chance: Array, shift: Array) -> Array:
+    odds_factor = np.exp(shift)
+    return chance * odds_factor / (1 - chance + chance * odds_factor)
+
+
+def settled_wet_chances(after_dry: Array, after_wet: Array) -> Array:
+    # Each day maps yesterday's chance x to base + slope * x, and the settled year repeats itself.
+    slopes = np.cumprod(after_wet - after_dry)
+    bases, base = np.empty(DAYS), 0.0
+    for day, (dry, wet) in enumerate(zip(after_dry.tolist(), after_wet.tolist(), strict=True)):
+        bases[day] = base = dry + (wet - dry) * base
+    # A chain that never changes state has no settled chance of its own: half its members are wet.
+    eve = 0.5 if slopes[-1] == 1 else base / (1 - slopes[-1])
+    return np.clip(bases + slopes * eve, 0, 1)
+
+
+class Bernoulli(DailyChain):
+    """Days are wet independently, with chance `p`."""
+
+    kind: Literal["bernoulli"] = "bernoulli"
+    p: Chance
+
+    def _parameters(self) -> tuple[Array, Array]:
+        return by_day(self.p), by_day(self.p)
+
+
+class Markov(DailyChain):
+    """A day is wet with chance `p01` after a dry day, and `p11` after a wet one."""
+
+    kind: Literal["markov"] = "markov"
+    p01: Chance
+    p11: Chance
+
+    def _parameters(self) -> tuple[Array, Array]:
+        return by_day(self.p01), by_day(self.p11)
+
+
+class Season(Part):
+    """Storms arrive for `days` from `start`, or for a time uniform about `days` and at least `min_days`."""
+
+    start: str
+    days: Annotated[float, within(0, DAYS)]
+    min_days: Annotated[float, within(0, DAYS)] | None = None
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _is_a_day(cls, start: Any) -> str:
+        return format_day(parse_day(start, ""))
+
+    @model_validator(mode="after")
+    def _fits_in_a_year(self) -> Self:
+        if self.days == 0:
+            raise ParameterError([(("days",), "must be above 0")])
+        if self.shortest > self.days or self.longest > DAYS:
+            allowed = f"from {max(0, 2 * self.days - DAYS):g} to {self.days:g}"
+            text = f"must be {allowed}, so that seasons average {self.days:g} days and none outlasts a year"
+            raise ParameterError([(("min_days",), f"{text}, not {self.min_days:g}")])
+        return self
+
+    @property
+    def first_day(self) -> int:
+        return parse_day(self.start, "start")
+
+    @property
+    def shortest(self) -> float:
+        return self.days if self.min_days is None else self.min_days
+
+    @property
+    def longest(self) -> float:
+        return 2 * self.days - self.shortest
+
+    def lasts(self, elapsed: Array) -> Array:
+        """The chance that the season is at least this long."""
+        if self.shortest == self.longest:
+            return (elapsed <= self.days).astype(float)
+        return np.clip((self.longest - elapsed) / (self.longest - self.shortest), 0, 1)
+
+
+class Poisson(Occurrence):
+    """Storms arrive at random, at `rate` a day, all year or only in a `season`."""
+
+    event: ClassVar[str] = "storm"
+    kind: Literal["poisson"] = "poisson"
+    rate: NonNegative
+    season: Season | None = None
+
+    @property
+    def first_day(self) -> int:
+        return self.season.first_day if self.season else 0
+
+    def rates(self, shift: Array) -> Array:
+        """The rate (day, level) with `shift` added to its logarithm, and 0 where no season reaches."""
+        rate = np.maximum(by_day(self.rate), 0)
+        if self.season:
+            rate = rate * ((np.arange(DAYS) - self.first_day) % DAYS < self.season.longest)
+        return rate[:, None] * np.exp(shift)
