@@ -1,0 +1,67 @@
+"""Exact laws of a window's total, largest event and number of events, computed without simulation.
+
+An event is a wet day for a daily chain and a storm for a Poisson process. A storm belongs, whole, to the
+window in which it arrives.
+
+>>> import wxgen
+>>> may = wxgen.laws.total(wxgen.example("boston"), start="05-01", days=31)
+>>> bool(0.4 < may.cdf(may.mean()) < 0.7)
+True
+"""
+
+import numpy as np
+
+from wxgen import _options, _year
+from wxgen._errors import InputError
+from wxgen.laws.counts import count_law, wet_day_law
+from wxgen.laws.law import Law
+from wxgen.laws.maxima import MaximumLaw
+from wxgen.laws.process import Process
+from wxgen.laws.totals import total_law
+from wxgen.model.model import Model, check_model
+
+__all__ = ["Law", "count", "maximum", "total", "wet_days"]
+
+_LONGEST_WINDOW = 100 * _year.DAYS
+
+
+def total(
+    model: Model, *, start: str | None = None, days: int = 365, leap: bool = False, method: str = "auto"
+) -> Law:
+    """The law of the rain, in mm, in `days` days from `start` ("MM-DD").
+
+    `start` defaults to the start of the model's season, else 1 January. With `leap`, the first February
+    in the window has 29 days. `method="transform"` inverts the transform even where a series is known.
+    """
+    series = _options.choice("method", method, ("auto", "transform")) == "auto"
+    return total_law(_process(model, start, days, leap), series=series)
+
+
+def maximum(model: Model, *, start: str | None = None, days: int = 365, leap: bool = False) -> Law:
+    """The law of the largest event in the window, in mm; 0 if there is none. Options are as in `total`."""
+    return MaximumLaw(_process(model, start, days, leap))
+
+
+def count(model: Model, *, start: str | None = None, days: int = 365, leap: bool = False) -> Law:
+    """The law of the number of events in the window. Options are as in `total`."""
+    return count_law(_process(model, start, days, leap))
+
+
+def wet_days(model: Model, *, start: str | None = None, days: int = 365, leap: bool = False) -> Law:
+    """The law of the number of days on which an event arrives. For a daily chain this is `count`."""
+    return wet_day_law(_process(model, start, days, leap))
+
+
+def _process(model: Model, start: str | None, days: int, leap: bool) -> Process:
+    check_model(model)
+    first = model.occurrence.first_day if start is None else _year.parse_day(start, "start")
+    length = _options.whole_number("days", days, 1, _LONGEST_WINDOW)
+    window = (first + np.arange(length)) % _year.DAYS
+    if leap:
+        february = np.flatnonzero(window[:-1] == _year.FEBRUARY_28)
+        if not len(february):
+            raise InputError(
+                "leap is set, but the window does not reach 29 February; lengthen it or drop leap"
+            )
+        window = np.insert(window, february[0], _year.FEBRUARY_28)[:length]
+    return Process(model, window)

@@ -1,0 +1,59 @@
+"""Laws on whole multiples of a spacing: counts, and totals of depths that sit on class edges."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wxgen._arrays import Array
+from wxgen.laws.law import Law
+from wxgen.laws.process import Process
+from wxgen.model.depth import lattice_floor
+
+
+class LatticeLaw(Law):
+    """`masses[n]` is the chance of `n * spacing`."""
+
+    def __init__(self, masses: Array, spacing: float = 1.0, *, upper_end: float = np.inf) -> None:
+        self.masses, self._spacing, self._end = masses, spacing, upper_end
+        self._cumulative = np.cumsum(masses)
+
+    @property
+    def lattice(self) -> float:
+        return self._spacing
+
+    def pmf(self, x: ArrayLike) -> Array:
+        """P(X = x)."""
+        return self.cdf(x) - self.cdf(np.asarray(x) * (1 - 1e-6) - 1e-9 * self._spacing)
+
+    def _cdf(self, x: Array) -> Array:
+        steps = np.minimum(lattice_floor(x / self._spacing), len(self.masses) - 1)
+        return self._cumulative[steps.astype(int)]
+
+    def _upper_end(self) -> float:
+        return self._end
+
+    def mean(self) -> float:
+        return float(self.masses @ np.arange(len(self.masses))) * self._spacing
+
+    def var(self) -> float:
+        return float(self.masses @ (np.arange(len(self.masses)) * self._spacing - self.mean()) ** 2)
+
+
+def masses_from(generating: Callable[[Array], Array], size: int) -> Array:
+    """The first `size` masses, from `generating(s)` = E exp(-s N) on the imaginary axis."""
+    masses = np.fft.irfft(generating(2j * np.pi * np.arange(size // 2 + 1) / size), size)
+    # The transform's rounding leaves a floor of noise, which the far tail's weight would magnify.
+    return np.where(masses > 2 * max(-masses.min(), 1e-17), masses, 0)
+
+
+def count_law(process: Process) -> LatticeLaw:
+    size = process.most_events + 1
+    masses = masses_from(lambda s: process.expect(np.exp, -s), size)
+    masses[0] = process.expect(np.zeros_like, np.zeros(1))[0].real
+    return LatticeLaw(masses, upper_end=len(process.days) if size == len(process.days) + 1 else np.inf)
+
+
+def wet_day_law(process: Process) -> LatticeLaw:
+    masses = masses_from(lambda s: process.expect_wet_days(np.exp(-s)), len(process.days) + 1)
+    return LatticeLaw(masses, upper_end=len(process.days))

@@ -1,0 +1,119 @@
+"""What every exact law offers."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import elementwise
+
+from wxgen._arrays import Array
+from wxgen._errors import InputError
+
+# Depths below this are not told from zero: a wet day is never simulated smaller than 1.2e-38 mm.
+TINY = 1e-40
+
+
+def _numbers(name: str, values: ArrayLike) -> Array:
+    try:
+        return np.asarray(values, float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number or an array of numbers, not {values!r}") from None
+
+
+class Law(ABC):
+    """A distribution on [0, inf). Methods take a number or an array, as those of scipy.stats do."""
+
+    @abstractmethod
+    def _cdf(self, x: Array) -> Array:
+        """The CDF on a flat array of finite values that are 0 or more."""
+
+    @abstractmethod
+    def mean(self) -> float: ...
+
+    @abstractmethod
+    def var(self) -> float: ...
+
+    def std(self) -> float:
+        return float(np.sqrt(self.var()))
+
+    @property
+    def lattice(self) -> float | None:
+        """The spacing of the values, if the law is discrete."""
+        return None
+
+    def cdf(self, x: ArrayLike) -> Any:
+        """P(X <= x), which includes the atom at zero."""
+        values = _numbers("x", x)
+        result = np.where(np.isnan(values), np.nan, values > 0)
+        inside = np.isfinite(values) & (values >= 0)
+        if inside.any():
+            result[inside] = np.clip(self._cdf(values[inside]), 0, 1)
+        return result[()]
+
+    def sf(self, x: ArrayLike) -> Any:
+        """P(X > x)."""
+        return 1 - self.cdf(x)
+
+    def ppf(self, q: ArrayLike) -> Any:
+        """The least x whose CDF reaches q."""
+        chances = _numbers("q", q)
+        if ((chances < 0) | (chances > 1)).any():
+            raise InputError(f"q must be a probability from 0 to 1, not {q!r}")
+        result = np.where(np.isnan(chances), np.nan, 0.0)
+        atom = self.cdf(0.0)
+        inside = (chances > atom + 1e-15) & (chances < 1)
+        if inside.any():
+            result[inside] = self._ppf(chances[inside])
+        if atom < 1:
+            result[chances == 1] = self._upper_end()
+        return result[()]
+
+    def return_level(self, period: ArrayLike) -> Any:
+        """The value that one window in `period` exceeds. With one window a year, the period is in years."""
+        periods = _numbers("period", period)
+        if (periods < 1).any():
+            raise InputError(f"a return period must be 1 or more, not {period!r}")
+        return self.ppf(1 - 1 / periods)
+
+    def return_period(self, x: ArrayLike) -> Any:
+        """The mean number of windows from one that exceeds x to the next."""
+        with np.errstate(divide="ignore"):
+            return 1 / self.sf(x)
+
+    def bound(self, q: float) -> float:
+        """A value whose CDF is at least q, found much more cheaply than the quantile."""
+        value = self._typical()
+        while self.cdf(value) < min(q, 1 - 1e-12):
+            value *= 1.5
+        return value
+
+    def _upper_end(self) -> float:
+        return np.inf
+
+    def _typical(self) -> float:
+        """A positive value from which to search for quantiles."""
+        return self.mean()
+
+    def _ppf(self, chances: Array) -> Array:
+        # Nearer to 1 than this, the CDF's own error would decide the answer.
+        chances = np.minimum(chances, 1 - 1e-12)
+        low, high = (np.full(len(chances), self._typical()) for _ in range(2))
+        while (short := (self.cdf(high) < chances) & (high < 1e15)).any():
+            low[short], high[short] = high[short], 2 * high[short]
+        if self.lattice:
+            return self._search_lattice(chances, high, self.lattice)
+        while (over := (self.cdf(low) >= chances) & (low > TINY)).any():
+            high[over], low[over] = low[over], low[over] / 4
+        roots = elementwise.find_root(
+            lambda x, chance: self.cdf(x) - chance, (low, high), args=(chances,), tolerances={"xrtol": 1e-13}
+        )
+        return np.where(np.isnan(roots.x), low, roots.x)
+
+    def _search_lattice(self, chances: Array, reached: Array, spacing: float) -> Array:
+        low, high = np.zeros(len(chances)), np.ceil(reached / spacing)
+        while (high - low > 1).any():
+            middle = np.ceil((low + high) / 2)
+            enough = self.cdf(middle * spacing) >= chances - 1e-14
+            low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+        return high * spacing

@@ -1,0 +1,53 @@
+"""The law of a window's largest event: G with g = [depth <= x]."""
+
+from functools import cached_property
+
+import numpy as np
+
+from wxgen._arrays import Array
+from wxgen.laws.law import Law
+from wxgen.laws.process import Process
+
+
+class MaximumLaw(Law):
+    def __init__(self, process: Process) -> None:
+        self._process, self._depth = process, process.model.depth
+
+    @property
+    def lattice(self) -> float | None:
+        return self._depth.lattice
+
+    def _cdf(self, x: Array) -> Array:
+        def below(excess: Array) -> Array:
+            return self._process.of_depths(lambda scale, form: self._depth.standard_cdf(excess / scale, form))
+
+        return self._process.expect(below, x - self._depth.offset).real
+
+    def _typical(self) -> float:
+        return self._depth.offset + float(self._process.scales.max())
+
+    def mean(self) -> float:
+        return self._moments[0]
+
+    def var(self) -> float:
+        return max(self._moments[1] - self._moments[0] ** 2, 0.0)
+
+    @cached_property
+    def _moments(self) -> tuple[float, float]:
+        """Integrals of the survival function, by Gauss's rule on panels within which it is smooth."""
+        offset, reach = self._depth.offset, self._typical()
+        while self.sf(offset + reach) > 1e-13:
+            reach *= 1.5
+        if self._depth.stepped:
+            kinks = np.concatenate(
+                [np.arange(0, reach, scale) for scale in np.unique(self._process.scales)[:25]]
+            )
+            edges = np.union1d(kinks, [reach])
+        else:
+            edges = np.union1d(np.geomspace(1e-9, 1, 31), np.linspace(0, 1, 49)) * reach
+        edges = np.union1d(offset + edges, [0])
+        nodes, weights = np.polynomial.legendre.leggauss(16 if len(edges) < 200 else 4)
+        halves = np.diff(edges)[:, None] / 2
+        x = edges[:-1, None] + halves * (1 + nodes)
+        area = self.sf(x) * halves * weights
+        return float(area.sum()), float((2 * x * area).sum())

@@ -1,0 +1,190 @@
+"""One method for every law: G(g), the expected product of g(depth) over the events of a window.
+
+A chain's two phases are dry and wet. A Poisson process's are out of season and in season, with the
+season's end as a hazard. Wetness levels multiply the phases, and one matrix product serves them all.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from wxgen._arrays import Array
+from wxgen._year import DAYS
+from wxgen.kernels.levels import LEVELS
+from wxgen.kernels.transfer import carry
+from wxgen.model import Model, Poisson
+from wxgen.model.depth import mean_decay
+from wxgen.model.occurrence import DailyChain
+from wxgen.model.variate import Form
+
+# Columns carried at once: few enough that the state of 25 levels stays in cache.
+_BATCH = 64
+_BATCH_WITHOUT_LEVELS = 512
+
+
+@dataclass(frozen=True)
+class _Steps:
+    """The arguments of `carry` for one window. Factor 0 is always 1."""
+
+    start: Array
+    weights: Array
+    redraws: Array
+    factor_of: Array
+    factors: Callable[[Array], Array]
+
+
+class Process:
+    """A model seen through a window, which is a list of days of the 365-day year.
+
+    A day that follows itself is 29 February. Days whose depths follow one law share a regime, and
+    functions of depth are arrays of (regime, level, column).
+    """
+
+    def __init__(self, model: Model, days: Array) -> None:
+        self.model, self.days = model, days
+        scales, forms = model.depth_scales()[days], model.depth.forms()[days]
+        _, samples, regime_of_day = np.unique(
+            np.column_stack([scales, forms]), axis=0, return_index=True, return_inverse=True
+        )
+        self.scales: Array = scales[samples]
+        self.forms: list[Form] = [tuple(form) for form in forms[samples]]
+        self.levels = scales.shape[1]
+        regimes = regime_of_day.ravel()
+        if isinstance(model.occurrence, Poisson):
+            rates = model.occurrence.rates(model.wetness_effect("occurrence"))[days]
+            most = rates.max(axis=1).sum()
+            self.most_events = int(most + 9 * np.sqrt(most) + 30)
+            self._steps = _storm_steps(model, model.occurrence, days, regimes, rates)
+        else:
+            self.most_events = len(days)
+            self._steps = _chain_steps(model, days, regimes, _settled_states(model)[days[0] - 1])
+
+    def of_depths(self, function: Callable[[Array, Form], Array]) -> Array:
+        """Stack `function(scale, form)` over regimes, with the scale as a column of levels."""
+        pairs = zip(self.scales, self.forms, strict=True)
+        return np.stack([function(scale[:, None], form) for scale, form in pairs])
+
+    def expect(self, g: Callable[[Array], Array], arguments: Array) -> Array:
+        """G for each argument. `g(arguments)` broadcasts to (regime, level, argument)."""
+        return self._product(lambda batch: self._factors(g(batch)), arguments)
+
+    def expect_wet_days(self, z: Array) -> Array:
+        """The generating function of the number of days that hold an event."""
+        calm = self._factors(np.zeros(1))
+        return self._product(lambda batch: batch + (1 - batch) * calm, z)
+
+    def _factors(self, g: Array) -> Array:
+        return self._steps.factors(np.broadcast_to(g, (*self.scales.shape, g.shape[-1])))
+
+    def _product(self, factors: Callable[[Array], Array], arguments: Array) -> Array:
+        size = _BATCH if self.levels > 1 else _BATCH_WITHOUT_LEVELS
+        result = np.empty(len(arguments), complex)
+        for first in range(0, len(arguments), size):
+            batch = factors(arguments[first : first + size])
+            start = np.broadcast_to(self._steps.start[:, :, None], (self.levels, 2, batch.shape[-1]))
+            result[first : first + size] = _carry(self._steps, start, batch).sum(axis=(0, 1))
+        return result
+
+
+def _carry(steps: _Steps, start: Array, factors: Array) -> Array:
+    """The complex state (level, phase, column) after the steps, from a real one."""
+    levels, _, width = start.shape
+    state = np.zeros((levels, 2, 2, width))
+    state[:, :, 0] = start
+    packed = np.empty((len(factors) + 1, levels, 2, width))
+    packed[0] = [[1], [0]]
+    packed[1:, :, 0], packed[1:, :, 1] = factors.real, factors.imag
+    carry(
+        state.reshape(levels, -1),
+        steps.weights,
+        steps.redraws,
+        steps.factor_of,
+        packed.reshape(len(packed), levels, -1),
+        LEVELS if levels > 1 else 1,
+        np.empty(4 * width),
+    )
+    return state[:, :, 0] + 1j * state[:, :, 1]
+
+
+def _redraws(model: Model, steps: int) -> Array:
+    wetness = model.wetness
+    return np.tile([1 / wetness.fast.days, 1 / wetness.slow.days] if wetness else [0.0, 0.0], (steps, 1))
+
+
+def _chain_weights(model: Model) -> Array:
+    assert isinstance(model.occurrence, DailyChain)
+    after_dry, after_wet = model.occurrence.chances(model.wetness_effect("occurrence"))
+    return np.stack([1 - after_dry, 1 - after_wet, after_dry, after_wet], axis=-1)
+
+
+def _chain_steps(model: Model, days: Array, regimes: Array, start: Array) -> _Steps:
+    factor_of = np.column_stack([regimes + 1, np.zeros_like(regimes)])
+    return _Steps(start, _chain_weights(model)[days], _redraws(model, len(days)), factor_of, lambda g: g)
+
+
+@lru_cache(maxsize=32)
+def _settled_states(model: Model) -> Array:
+    """The chance of each (day, level, phase) at the day's end, once the chain has settled."""
+    assert isinstance(model.occurrence, DailyChain)
+    wet = model.occurrence.wet_chances()
+    if not model.wetness:
+        return np.column_stack([1 - wet, wet])[:, None]
+    weights, levels = _chain_weights(model), LEVELS**2
+    redraws, no_factors = _redraws(model, DAYS), np.zeros((DAYS, 2), int)
+
+    def through(days: slice, states: Array) -> Array:
+        steps = _Steps(states, weights[days], redraws[days], no_factors[days], lambda g: g)
+        return _carry(steps, states, np.empty((0, 1, 1))).real
+
+    years = through(slice(None), np.eye(2 * levels).reshape(levels, 2, -1)).reshape(2 * levels, -1)
+    for _ in range(40):
+        years = years @ years
+        years /= years.sum(axis=0)
+    state = (years @ np.tile([1 - wet[-1], wet[-1]], levels) / levels).reshape(levels, 2, 1)
+    settled = np.empty((DAYS, levels, 2))
+    for day in range(DAYS):
+        state = through(slice(day, day + 1), state)
+        settled[day] = state[:, :, 0]
+    return settled
+
+
+def _storm_steps(model: Model, storms: Poisson, days: Array, regimes: Array, rates: Array) -> _Steps:
+    season, levels = storms.season, rates.shape[1]
+    leap_day = np.diff(days, prepend=-1) == 0
+    elapsed = ((days - storms.first_day) % DAYS).astype(float)
+    # The part of each day within which the season, if it ends that day, ends.
+    earliest, latest = np.ones((2, len(days)))
+    stays, in_season = np.ones(len(days)), 1.0
+    if season:
+        lasted = season.lasts(elapsed)
+        stays = np.where(leap_day, 1, season.lasts(elapsed + 1) / np.where(lasted > 0, lasted, 1))
+        earliest, latest = (np.clip(end - elapsed, 0, 1) for end in (season.shortest, season.longest))
+        in_season = lasted[0]
+
+    whole_days = np.column_stack([regimes, np.ones((len(days), 2)), rates])
+    last_days = np.column_stack([regimes, earliest, latest, rates])
+    kinds, kind_of = np.unique(np.vstack([whole_days, last_days]), axis=0, return_inverse=True)
+    regime, rate = kinds[:, 0].astype(int), kinds[:, 3:, None]
+    sure, unsure = kinds[:, 1, None, None], (kinds[:, 2] - kinds[:, 1])[:, None, None]
+
+    def factors(g: Array) -> Array:
+        loss = rate * (1 - g[regime])
+        factor = np.exp(-loss * sure)
+        ending = unsure[:, 0, 0] > 0
+        factor[ending] *= mean_decay(loss[ending] * unsure[ending])
+        return factor
+
+    weights = np.column_stack([np.ones(len(days)), 1 - stays, np.zeros(len(days)), stays])
+    factor_of = kind_of.reshape(2, -1).T + 1
+    # A new season is an extra step, of no length, that puts everything in season.
+    opening = np.flatnonzero((elapsed == 0) & ~leap_day)
+    weights = np.insert(weights, opening, [0, 0, 1, 1], axis=0)
+    return _Steps(
+        start=np.tile([1 - in_season, in_season], (levels, 1)) / levels,
+        weights=np.ascontiguousarray(np.repeat(weights[:, None], levels, axis=1)),
+        redraws=np.insert(_redraws(model, len(days)), opening, 0, axis=0),
+        factor_of=np.ascontiguousarray(np.insert(factor_of, opening, 0, axis=0)),
+        factors=factors,
+    )

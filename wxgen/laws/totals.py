@@ -1,0 +1,178 @@
+"""The law of a window's total: G with g = exp(-s depth), inverted."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from wxgen._arrays import Array
+from wxgen.laws.counts import LatticeLaw, count_law, masses_from
+from wxgen.laws.inversion import Inverter
+from wxgen.laws.law import TINY, Law
+from wxgen.laws.process import Process
+
+_NEGLIGIBLE = 1e-13
+
+
+def total_law(process: Process, *, series: bool) -> Law:
+    """With `series`, a closed-form mixture over the count is used where there is one."""
+    depth = process.model.depth
+    if depth.lattice:
+        return _lattice_total(process, depth.lattice)
+    one_law = len(set(process.forms)) == 1 and np.ptp(process.scales) == 0
+    if series and one_law and depth.standard_sum_cdf(np.ones(1), np.ones(1), process.forms[0]) is not None:
+        return SeriesTotal(process)
+    return InvertedTotal(process)
+
+
+def total_moments(process: Process) -> tuple[float, float]:
+    """The mean and variance, read as Taylor coefficients of G from a small circle about zero."""
+    depth = process.model.depth
+    mean, square = np.transpose([depth.standard_moments(form) for form in process.forms])[:, :, None]
+    excess, excess_square = process.scales * mean, process.scales**2 * square
+    first = (depth.offset + excess)[:, :, None]
+    second = (depth.offset**2 + 2 * depth.offset * excess + excess_square)[:, :, None]
+    radius = 1 / (process.most_events * math.sqrt(second.max()))
+    circle = radius * np.exp(2j * np.pi * np.arange(24) / 24)
+    taylor = np.fft.fft(process.expect(lambda t: 1 + first * t + second * t**2 / 2, circle)).real / 24
+    total_mean = max(float(taylor[1] / radius), 0.0)
+    return total_mean, max(float(2 * taylor[2] / radius**2) - total_mean**2, 0.0)
+
+
+def _excess_transform(process: Process, s: Array) -> Array:
+    """E exp(-s (depth - threshold)) by regime and level."""
+    return process.of_depths(lambda scale, form: process.model.depth.standard_transform(s * scale, form))
+
+
+def _lattice_total(process: Process, spacing: float) -> LatticeLaw:
+    mean, variance = total_moments(process)
+    largest = max(process.model.depth.pieces(form)[2][-1] for form in set(process.forms))
+    size = 2 ** math.ceil(math.log2((mean + 10 * math.sqrt(variance)) / spacing + 2 * largest))
+    while True:
+        masses = masses_from(
+            lambda s: process.expect(lambda s: _excess_transform(process, s), s / spacing), size
+        )
+        if masses[size // 2 :].max() < _NEGLIGIBLE / 10:
+            return LatticeLaw(masses, spacing)
+        size *= 2
+
+
+class _Total(Law):
+    def __init__(self, process: Process) -> None:
+        self._process, self._depth = process, process.model.depth
+
+    @cached_property
+    def _counts(self) -> Array:
+        return count_law(self._process).masses
+
+    @cached_property
+    def _moments(self) -> tuple[float, float]:
+        return total_moments(self._process)
+
+    def mean(self) -> float:
+        return self._moments[0]
+
+    def var(self) -> float:
+        return self._moments[1]
+
+
+class SeriesTotal(_Total):
+    """The sum over n of P(N = n) P(sum of n depths <= x), for one law of depths."""
+
+    def _cdf(self, x: Array) -> Array:
+        scale, form = self._process.scales[0, 0], self._process.forms[0]
+        result = np.full(len(x), self._counts[0])
+        counts = np.flatnonzero(self._counts[1:]) + 1
+        for first in range(0, len(x), 1024):
+            excess = (x[first : first + 1024, None] - counts * self._depth.offset) / scale
+            result[first : first + 1024] += (
+                self._depth.standard_sum_cdf(counts, excess, form) @ self._counts[counts]
+            )
+        return result
+
+
+class InvertedTotal(_Total):
+    """Any total. Atoms and corners are taken out first, since a Fourier series is slow to follow them."""
+
+    def _cdf(self, x: Array) -> Array:
+        result = np.full(len(x), self._counts[0])
+        if self._counts[0] == 1:
+            return result
+        beyond = x >= max(self._corners_end, TINY)
+        result[beyond] = 1 - self._whole.survival(x[beyond])
+        if self._lone_weights is not None:
+            result[beyond] -= self._lone_survival(x[beyond])
+        for count in range(1, self._corners + 1):
+            excess = x - count * self._depth.offset
+            near = ~beyond & (excess > TINY)
+            result[near] += self._counts[count] - self._by_count.survival(excess[near], count - 1)
+        return result
+
+    @cached_property
+    def _whole(self) -> Inverter:
+        lone = self._lone_weights
+
+        def transform(s: Array) -> Array:
+            def of_depth(s: Array) -> Array:
+                return _excess_transform(self._process, s) * np.exp(-s * self._depth.offset)
+
+            whole = self._process.expect(of_depth, s) - self._counts[0]
+            if lone is not None:
+                batches = np.array_split(s, 1 + len(s) * lone.size // 2**20)
+                whole -= np.concatenate([np.tensordot(lone, of_depth(batch), 2) for batch in batches])
+            return whole[None]
+
+        mass = 1 - self._counts[0] - (0 if lone is None else lone.sum())
+        return Inverter(transform, np.array([mass]), self._corners_end or self.mean() + 8 * self.std())
+
+    @cached_property
+    def _corners(self) -> int:
+        """With a threshold, the total of n events starts at n thresholds, with a corner there.
+
+        This many are too sharp to invert together: up to the count whose CDF starts flatter than x**4.
+        """
+        if not self._depth.offset:
+            return 0
+        starts = [self._depth.standard_cdf(np.array([1e-9, 1e-8]), form) for form in set(self._process.forms)]
+        power = min((math.log10(high / low) for low, high in starts if low > 0), default=4.0)
+        count = min(math.ceil(4 / power), 63, len(self._counts) - 1)
+        return count if self._counts[1 : count + 1].sum() > _NEGLIGIBLE else 0
+
+    @property
+    def _corners_end(self) -> float:
+        return (self._corners + 1) * self._depth.offset if self._corners else 0.0
+
+    @cached_property
+    def _by_count(self) -> Inverter:
+        """The excess over the thresholds with exactly n events: the coefficient of z**n in G(z g)."""
+        size = 4 * (self._corners + 1)
+        radius = _NEGLIGIBLE ** (1 / size)
+        circle = radius * np.exp(2j * np.pi * np.arange(size) / size)
+        counts = np.arange(1, self._corners + 1)
+
+        def transform(s: Array) -> Array:
+            g = _excess_transform(self._process, s)
+            values = [self._process.expect(lambda k, z=z: z * g[..., k], np.arange(len(s))) for z in circle]  # type: ignore[misc]
+            return np.fft.fft(values, axis=0)[counts] / (size * radius ** counts[:, None])
+
+        return Inverter(transform, self._counts[counts], self._corners_end)
+
+    @cached_property
+    def _lone_weights(self) -> Array | None:
+        """For a density with steps: the chance that the window holds one event, by regime and level."""
+        if not self._depth.stepped or self._counts[1] < _NEGLIGIBLE:
+            return None
+        cells = np.arange(self._process.scales.size).reshape(*self._process.scales.shape, 1)
+        # These are G's slopes at zero, and a tiny imaginary step finds a slope without cancellation.
+        slopes = self._process.expect(lambda chosen: 1e-30j * (cells == chosen), cells.ravel())
+        return slopes.imag.reshape(self._process.scales.shape) * 1e30
+
+    def _lone_survival(self, x: Array) -> Array:
+        assert self._lone_weights is not None
+        regimes = zip(self._lone_weights, self._process.scales, self._process.forms, strict=True)
+        excess = x - self._depth.offset
+        above = (
+            weight @ (1 - self._depth.standard_cdf(excess / scale[:, None], form))
+            for weight, scale, form in regimes
+        )
+        return sum(above, np.zeros(len(x)))
