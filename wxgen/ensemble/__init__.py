@@ -1,0 +1,1 @@
+"""Ensembles: their time axis, their making, and their files."""

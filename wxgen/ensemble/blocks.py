@@ -1,0 +1,79 @@
+"""Running a function over an array's blocks, a batch at a time, in bounded memory on any scheduler."""
+
+import itertools
+import math
+import sys
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+import dask
+import dask.array as da
+import dask.system
+import numpy as np
+from rich.console import Console
+from rich.progress import Progress
+
+from wxgen._arrays import Array
+
+Origin = tuple[int, ...]
+
+_BLOCKS_A_THREAD = 4
+
+
+def stream(
+    array: da.Array, function: Callable[[Array, Origin], Any], *, label: str, progress: bool | None = None
+) -> Iterator[Any]:
+    """Yield `function(block, position of its first value)` for each block, in C order.
+
+    The next batch is computed while the caller deals with this one. The progress bar is shown on a
+    terminal, unless `progress` says otherwise.
+    """
+    starts = [np.cumsum((0, *sizes[:-1])) for sizes in array.chunks]
+    results = da.map_blocks(
+        partial(_boxed, function, starts),
+        array,
+        chunks=tuple((1,) * count for count in array.numblocks),
+        meta=np.empty((0,) * array.ndim, object),
+        name=f"{label.lower()}-{uuid.uuid4().hex}",
+    )
+    shown = sys.stderr.isatty() if progress is None else progress
+    bar = Progress(console=Console(stderr=True), transient=True, disable=not shown)
+    with bar, ThreadPoolExecutor(1) as ahead:
+        task = bar.add_task(label, total=array.npartitions)
+        windows = _windows(array.numblocks, _BLOCKS_A_THREAD * _threads())
+        batches = (ahead.submit(results.blocks[window].compute) for window in windows)
+        coming = next(batches, None)
+        while coming is not None:
+            batch, coming = coming.result().ravel(), next(batches, None)
+            yield from batch
+            bar.advance(task, len(batch))
+
+
+def _boxed(
+    function: Callable[[Array, Origin], Any], starts: list[Array], block: Array, block_id: Any = None
+) -> Array:
+    box = np.empty((1,) * block.ndim, object)
+    box.flat[0] = function(
+        block, tuple(int(along[index]) for along, index in zip(starts, block_id, strict=True))
+    )
+    return box
+
+
+def _threads() -> int:
+    cluster = getattr(dask.base.get_scheduler(), "__self__", None)
+    if cluster is not None and hasattr(cluster, "nthreads"):
+        return max(1, sum(cluster.nthreads().values()))
+    return int(dask.config.get("num_workers", None) or dask.system.CPU_COUNT)
+
+
+def _windows(counts: tuple[int, ...], size: int) -> Iterator[tuple[slice, ...]]:
+    """Boxes of up to `size` blocks that follow one another in C order."""
+    strides = [max(1, size // math.prod(counts[axis + 1 :])) for axis in range(len(counts))]
+    corners = itertools.product(
+        *(range(0, count, stride) for count, stride in zip(counts, strides, strict=True))
+    )
+    for corner in corners:
+        yield tuple(slice(start, start + stride) for start, stride in zip(corner, strides, strict=True))

@@ -1,0 +1,53 @@
+"""How an ensemble is cut: into chunks for dask, and into tiles for a file. Chunks are whole tiles."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from wxgen import _options
+from wxgen._errors import InputError
+from wxgen.ensemble.axis import Axis
+
+# 16 MB: enough to dwarf a task's overhead, and small enough that malloc reuses it without new page faults.
+_CHUNK_VALUES = 4_000_000
+_TILE_VALUES = 2**16
+_LONGEST_TILE = 2**20
+# Leap years repeat after this long, so its multiples are both whole years and equal in length.
+_CYCLE_YEARS = 400
+
+Chunks = tuple[tuple[int, ...], tuple[int, ...]]
+
+
+def tile_shape(members: int, axis: Axis) -> tuple[int, int]:
+    if axis.size > _LONGEST_TILE:
+        return 1, Axis.of_years(axis.calendar, 1, range(_CYCLE_YEARS)).size
+    return min(members, max(1, _TILE_VALUES // axis.size)), axis.size
+
+
+def plan_chunks(members: int, axis: Axis, wanted: Mapping[str, int] | None = None) -> Chunks:
+    """Chunks along members and time. Those along time hold whole years."""
+    wanted = _checked(wanted, {"realization": members, "time": axis.size})
+    year_steps = 365.2425 if axis.leap_years else 365
+    steps = wanted.get("time") or _CHUNK_VALUES // min(wanted.get("realization", 1), 27)
+    years = max(1, round(steps / axis.steps_a_day / year_steps))
+    if "time" not in wanted and _CYCLE_YEARS < years < len(axis.years):
+        years -= years % _CYCLE_YEARS
+    starts = axis.new_year(np.arange(axis.years.start, axis.years.stop, years))
+    along_time = np.diff(np.append(np.maximum(starts, 0), axis.size))
+    tile_rows = tile_shape(members, axis)[0]
+    rows = (
+        wanted.get("realization") or max(1, _CHUNK_VALUES // int(along_time.max()) // tile_rows) * tile_rows
+    )
+    whole, rest = divmod(members, rows)
+    return (rows,) * whole + (rest,) * (rest > 0), tuple(along_time.tolist())
+
+
+def _checked(wanted: Mapping[str, int] | None, sizes: dict[str, int]) -> dict[str, int]:
+    if wanted is None:
+        return {}
+    if not isinstance(wanted, Mapping) or not set(wanted) <= set(sizes):
+        raise InputError(f'chunks must be like {{"realization": 100, "time": 36500}}, not {wanted!r}')
+    return {
+        name: sizes[name] if size == -1 else _options.whole_number(f"chunks[{name!r}]", size, 1)
+        for name, size in wanted.items()
+    }

@@ -1,0 +1,163 @@
+"""From a model to the arrays that the kernels read, and the calls that run them."""
+
+import math
+import threading
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from wxgen._arrays import Array
+from wxgen._errors import InputError
+from wxgen._year import DAYS, LEAP_YEAR_DAYS
+from wxgen.kernels import chain, plan, quantiles, storms
+from wxgen.kernels.levels import LEVEL_STRIDE, LEVELS
+from wxgen.kernels.stream import CERTAIN, PADDED_YEAR, to_cuts
+from wxgen.model import Level, Model, Poisson, Season, Wetness
+from wxgen.model.occurrence import DailyChain
+from wxgen.model.variate import Variate
+
+_WHOLE_YEAR = Season(start="01-01", days=DAYS)
+
+
+class _Cells:
+    """Groups the days whose parameters are all equal, and lays parameters out by cell."""
+
+    def __init__(self, model: Model, leap_years: bool, *occurrence: Array) -> None:
+        parameters = [*occurrence, model.depth_scales(), model.depth.forms()]
+        if model.duration:
+            parameters += [model.duration.scales(), model.duration.forms()]
+        _, self._sample_days, regime_of_day = np.unique(
+            np.column_stack(parameters), axis=0, return_index=True, return_inverse=True
+        )
+        self._side = LEVELS if model.wetness else 1
+        self._stride = LEVEL_STRIDE if model.wetness else 1
+        regimes = np.full((2, PADDED_YEAR), len(self._sample_days))
+        regimes[0, :DAYS] = regime_of_day.ravel()
+        regimes[1, : DAYS + 1] = regime_of_day.ravel()[LEAP_YEAR_DAYS]
+        wetness = model.wetness or Wetness()
+        self.days = plan.Days(
+            first_cell=(regimes * self._side * self._stride).astype(np.uint32),
+            leap_years=leap_years,
+            has_levels=model.wetness is not None,
+            fast_cut=_redraw_cut(wetness.fast),
+            slow_cut=_redraw_cut(wetness.slow),
+        )
+
+    def lay_out(self, values: Array, idle: float = 0) -> Array:
+        """Values by day, or by day and level, as one value for each cell."""
+        sampled = values.reshape(DAYS, -1)[self._sample_days]
+        cells = np.full((len(sampled) + 1, self._side, self._stride), idle, values.dtype)
+        by_level = np.broadcast_to(sampled, (len(sampled), self._side**2))
+        cells[:-1, :, : self._side] = by_level.reshape(-1, self._side, self._side)
+        return cells.ravel()
+
+    def variates(self, law: Variate, scales: Array) -> plan.Variates:
+        forms, table_of_day = np.unique(law.forms(), axis=0, return_inverse=True)
+        tables = quantiles.join([law.table(tuple(form)) for form in forms])
+        table = self.lay_out(table_of_day.astype(np.uint32))
+        return plan.Variates(tables, table, self.lay_out(scales), law.offset)
+
+
+def _redraw_cut(level: Level) -> np.uint32:
+    return np.uint32(math.ceil(CERTAIN / LEVELS / level.days))
+
+
+class ChainEngine:
+    def __init__(self, model: Model, occurrence: DailyChain, leap_years: bool) -> None:
+        after_dry, after_wet = occurrence.chances(model.wetness_effect("occurrence"))
+        cells = _Cells(model, leap_years, after_dry, after_wet)
+        cuts = to_cuts(cells.lay_out(after_dry, idle=0)), to_cuts(cells.lay_out(after_wet, idle=1))
+        self._plan = (
+            cells.days,
+            chain.Chain(*cuts, settled_wet_chance=float(occurrence.wet_chances()[-1])),
+            cells.variates(model.depth, model.depth_scales()),
+        )
+
+    def fill(self, out: Array, members: Array, years: range, seed: int, steps_a_day: int) -> None:
+        scratch = plan.new_scratch()
+        chain.fill_chain(out, members, years.start, len(years), np.uint64(seed), *self._plan, scratch)
+
+
+class StormEngine:
+    def __init__(self, model: Model, occurrence: Poisson, leap_years: bool) -> None:
+        rates = occurrence.rates(model.wetness_effect("occurrence"))
+        cells = _Cells(model, leap_years, rates)
+        rate = cells.lay_out(rates)
+        season = occurrence.season or _WHOLE_YEAR
+        self._storms_a_year = float(rates.mean(axis=1).sum())
+        self._arrivals = storms.Arrivals(
+            rate=rate,
+            calm=np.exp(-rate),
+            stormy=to_cuts(-np.expm1(-rate)),
+            has_season=occurrence.season is not None,
+            season_start=season.first_day,
+            shortest_season=float(season.shortest),
+            longest_season=float(season.longest),
+        )
+        depths = cells.variates(model.depth, model.depth_scales())
+        durations = _durations(model, cells, depths)
+        self.years_back = durations.years_back
+        self._plan = (cells.days, self._arrivals, depths, durations)
+
+    def fill(self, out: Array, members: Array, years: range, seed: int, steps_a_day: int) -> None:
+        run = (members, years.start, len(years), np.uint64(seed), steps_a_day)
+        storms.fill_pulses(out, *run, *self._plan, plan.new_scratch(), storms.new_storms(self._arrivals))
+
+    def list_storms(self, members: Array, years: range, seed: int) -> Array:
+        """Rows for the position in `members`, the year, the start in days, the duration and the depth."""
+        run = (members, years.start, len(years), np.uint64(seed))
+        scratch = plan.new_scratch(), storms.new_storms(self._arrivals)
+        room = int(1.1 * self._storms_a_year * len(members) * len(years)) + 100
+        while True:
+            table = np.empty((5, room))
+            found = storms.list_storms(table, *run, *self._plan, *scratch)
+            if found <= room:
+                return table[:, :found]
+            room = found
+
+
+def _durations(model: Model, cells: _Cells, depths: plan.Variates) -> storms.Durations:
+    normal = quantiles.join([quantiles.smooth_table(special.ndtri, lambda tail: -special.ndtri(tail))])
+    if not model.duration:
+        return storms.Durations(False, depths, normal, 0.0, 0)
+    variates = cells.variates(model.duration, model.duration.scales())
+    longest = np.empty((len(variates.tables.layout), 1))
+    for table, out in enumerate(longest):
+        quantiles.look_up(variates.tables, table, np.array([2**32 - 1], np.uint32), out)
+    # Spearman's correlation as that of the normal scores.
+    link = min(1.0, max(-1.0, 2 * math.sin(math.pi * model.duration.correlation / 6)))
+    years_back = math.ceil(longest.max() * variates.scale.max() / DAYS)
+    return storms.Durations(True, variates, normal, link, years_back)
+
+
+def check_simulable(model: Model, steps_a_day: int) -> None:
+    if isinstance(model.occurrence, Poisson):
+        highest = model.occurrence.rates(model.wetness_effect("occurrence")).max()
+        if highest > storms.HIGHEST_RATE:
+            raise InputError(
+                f"occurrence.rate reaches {highest:g} storms a day, and at most {storms.HIGHEST_RATE:g} "
+                "can be simulated; check that the rate is for a day and not a year"
+            )
+    elif steps_a_day != 1:
+        raise InputError(
+            f"a {model.occurrence.kind} model makes daily rain only; use step 1D, "
+            "or fit a poisson model to an hourly record"
+        )
+
+
+@lru_cache(maxsize=256)
+def _build(model: Model, leap_years: bool) -> ChainEngine | StormEngine:
+    if isinstance(model.occurrence, Poisson):
+        return StormEngine(model, model.occurrence, leap_years)
+    assert isinstance(model.occurrence, DailyChain)
+    return ChainEngine(model, model.occurrence, leap_years)
+
+
+_BUILDING = threading.Lock()
+
+
+def engine_for(model: Model, leap_years: bool) -> ChainEngine | StormEngine:
+    """Built once in each process, so that a task carries only the small model and not its tables."""
+    with _BUILDING:
+        return _build(model, leap_years)

@@ -1,0 +1,90 @@
+"""Compressed CF NetCDF, with the compression done in dask's workers.
+
+netCDF4 lays the file out. Workers deflate tiles with ISA-L, and h5py stores those bytes as they are. The
+result is an ordinary NetCDF-4 file.
+"""
+
+import itertools
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import dask.array as da
+import h5py
+import netCDF4
+import numpy as np
+import xarray as xr
+from isal import isal_zlib
+
+from wxgen._arrays import Array
+from wxgen.ensemble.axis import Axis
+from wxgen.ensemble.blocks import Origin, stream
+
+_TIME_TILE = 2**16
+
+Tile = tuple[int, ...]
+
+
+def write_netcdf(
+    ensemble: xr.Dataset, rain: da.Array, axis: Axis, tile: Tile, path: Path, progress: bool | None
+) -> None:
+    """`rain` is the ensemble's `pr` in chunks of whole tiles."""
+    units, numbers = axis.cf_numbers()
+    # CF-1.8 has no 64-bit integers.
+    time_type = np.dtype("<i4" if max(abs(numbers[0]), abs(numbers[-1])) < 2**31 else "<f8")
+    time_tile = min(axis.size, _TIME_TILE)
+    _lay_out(ensemble, path, tile, time_tile, time_type, {"units": units, "calendar": axis.cf_calendar})
+    with h5py.File(path, "r+") as file:
+        for tiles in stream(rain, partial(deflate_tiles, tile), label="Writing", progress=progress):
+            _store(file["pr"], tiles)
+        for name, sides in (("time", ()), ("time_bnds", (2,))):
+            _store(file[name], _time_tiles(numbers, time_type, (time_tile, *sides)))
+
+
+def _lay_out(
+    ensemble: xr.Dataset, path: Path, tile: Tile, time_tile: int, time_type: np.dtype, clock: dict[str, str]
+) -> None:
+    rest = ensemble.drop_vars(["pr", "time", "time_bnds"], errors="ignore")
+    labels = [str(name) for name in ensemble.pr.coords if name not in ensemble.pr.dims]
+    rest.reset_coords(labels).to_netcdf(path, engine="netcdf4")
+    with netCDF4.Dataset(path, "a") as file:
+        for name, size in {**ensemble.pr.sizes, "bnds": 2}.items():
+            if name not in file.dimensions:
+                file.createDimension(str(name), size)
+        deflated = partial(file.createVariable, compression="zlib", complevel=1)
+        time = deflated("time", time_type, ("time",), chunksizes=(time_tile,), shuffle=True)
+        time.setncatts(
+            {**ensemble.variables["time"].attrs, **clock, "standard_name": "time", "bounds": "time_bnds"}
+        )
+        deflated("time_bnds", time_type, ("time", "bnds"), chunksizes=(time_tile, 2), shuffle=True)
+        # Shuffling would scatter each dry step's four zero bytes, and make the file larger.
+        dimensions = tuple(map(str, ensemble.pr.dims))
+        rain = deflated("pr", ensemble.pr.dtype, dimensions, chunksizes=tile, shuffle=False)
+        rain.setncatts({**ensemble.pr.attrs, **({"coordinates": " ".join(labels)} if labels else {})})
+
+
+def deflate_tiles(tile: Tile, block: Array, origin: Origin) -> list[tuple[Origin, bytes]]:
+    tiles = []
+    for corner in itertools.product(
+        *(range(0, size, side) for size, side in zip(block.shape, tile, strict=True))
+    ):
+        values = block[tuple(slice(start, start + side) for start, side in zip(corner, tile, strict=True))]
+        if values.shape != tile:  # HDF5 stores whole tiles at the edges too.
+            values = np.pad(values, [(0, side - size) for side, size in zip(tile, values.shape, strict=True)])
+        position = tuple(start + offset for start, offset in zip(origin, corner, strict=True))
+        tiles.append((position, isal_zlib.compress(np.ascontiguousarray(values).data, 1)))
+    return tiles
+
+
+def _time_tiles(numbers: range, dtype: np.dtype, tile: Tile) -> Iterator[tuple[Origin, bytes]]:
+    steps = np.arange(tile[0]) if len(tile) == 1 else np.add.outer(np.arange(tile[0]), [0, 1]).ravel()
+    ramp = (steps * numbers.step).astype(dtype)
+    for start in range(0, len(numbers) - 1, tile[0]):
+        values = ramp + dtype.type(numbers[start])
+        shuffled = np.ascontiguousarray(values.view(np.uint8).reshape(-1, dtype.itemsize).T)
+        yield (start, 0)[: len(tile)], isal_zlib.compress(shuffled.data, 1)
+
+
+def _store(variable: h5py.Dataset, tiles: Iterator[tuple[Origin, bytes]]) -> None:
+    for position, data in tiles:
+        variable.id.write_direct_chunk(position, data)

@@ -1,0 +1,148 @@
+"""Opening ensembles, and reading the layout of one however it was opened or sliced."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+
+from wxgen._arrays import Array
+from wxgen._errors import InputError
+from wxgen._text import PathArgument, existing_file
+from wxgen.ensemble.axis import CALENDARS, SECONDS_A_DAY, Axis, decode_dates, parse_step
+from wxgen.ensemble.chunks import plan_chunks
+from wxgen.ensemble.lazy_time import time_coordinates
+from wxgen.ensemble.provenance import ENSEMBLE_FORMAT, as_models, stored_models
+from wxgen.model import Model
+
+EnsembleArgument = xr.Dataset | xr.DataArray | PathArgument
+
+
+def open_ensemble(path: PathArgument) -> xr.Dataset:
+    """Open a file that `write` made, lazily.
+
+    `xarray.open_dataset` reads these files too, but decodes every date, which is slow for long runs.
+    """
+    file = existing_file(path)
+    try:
+        stored = xr.open_dataset(
+            file,
+            engine="netcdf4",
+            decode_times=False,
+            decode_timedelta=False,
+            create_default_indexes=False,
+            cache=False,
+        )
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{file} is not a complete NetCDF file ({error}); give one that wxgen wrote"
+        ) from None
+    try:
+        if int(stored.attrs.get("ensemble_format", 1)) > ENSEMBLE_FORMAT:
+            raise InputError("it was written by a newer wxgen; upgrade to read it")
+        axis = axis_of(stored)
+    except InputError as error:
+        stored.close()
+        raise InputError(f"{file}: {error}") from None
+    along_members, along_time = plan_chunks(stored.sizes.get("realization", 1), axis)
+    chunks: dict[str, Any] = {"scenario": 1, "realization": along_members, "time": along_time}
+    ensemble = stored.drop_vars(["time", "time_bnds"], errors="ignore")
+    labels = {
+        name: ensemble.variables[name].load() for name in ensemble.coords if "time" not in ensemble[name].dims
+    }
+    ensemble = ensemble.chunk({name: size for name, size in chunks.items() if name in ensemble.dims})
+    ensemble = ensemble.assign_coords(labels).assign_coords(time_coordinates(axis))
+    ensemble.set_close(stored.close)
+    return ensemble
+
+
+def as_dataset(ensemble: EnsembleArgument) -> xr.Dataset:
+    if isinstance(ensemble, str | PathLike):
+        return open_ensemble(ensemble)
+    if isinstance(ensemble, xr.DataArray):
+        return ensemble.to_dataset(name="pr")
+    if not isinstance(ensemble, xr.Dataset):
+        raise InputError(
+            f"expected an ensemble from wxgen.simulate, or its path, not {type(ensemble).__name__}"
+        )
+    return ensemble
+
+
+def axis_of(ensemble: xr.Dataset) -> Axis:
+    """The regular axis of an ensemble, from its first, second and last times."""
+    if "pr" not in ensemble or "time" not in ensemble.pr.dims or "time" not in ensemble.variables:
+        raise InputError("an ensemble needs pr(realization, time); give one that wxgen.simulate made")
+    if ensemble.pr.size == 0:
+        raise InputError("the ensemble is empty; select some members and times")
+    time, size = ensemble.variables["time"], ensemble.sizes["time"]
+    dates: Any = [time[index].values[()] for index in (0, min(1, size - 1), size - 1)]
+    if time.dtype.kind in "iuf":
+        dates = decode_dates(dates, time.attrs.get("units", ""), time.attrs.get("calendar", "standard"))
+    calendar = CALENDARS.get(getattr(dates[0], "calendar", "standard"))
+    if calendar is None:
+        raise InputError(f"the ensemble is in the {dates[0].calendar} calendar; use standard or noleap")
+    first, second, last = (round(Axis(calendar, SECONDS_A_DAY, 0, 0).position(date)) for date in dates)
+    step = second - first if size > 1 else SECONDS_A_DAY // parse_step(ensemble.attrs.get("step", "1D"))
+    if step <= 0 or SECONDS_A_DAY % step or first % step or last - first != step * (size - 1):
+        raise InputError(
+            "the ensemble's times are not even steps of a day or less; select one unbroken period"
+        )
+    return Axis(calendar, SECONDS_A_DAY // step, first // step, size)
+
+
+@dataclass(frozen=True)
+class Members:
+    """The rain of one scenario as (member, step), with each member's number."""
+
+    rain: da.Array
+    axis: Axis
+    numbers: Array
+    dataset: xr.Dataset
+
+    @classmethod
+    def of(cls, ensemble: xr.Dataset) -> "Members":
+        axis = axis_of(ensemble)
+        rain = ensemble.pr.variable
+        if not set(rain.dims) <= {"realization", "time"}:
+            extra = next(str(name) for name in rain.dims if name not in ("realization", "time"))
+            raise InputError(f"the ensemble has a {extra} dimension; choose one with .sel({extra}=...)")
+        if rain.attrs.get("units", "mm") != "mm":
+            raise InputError(f"pr is in {rain.attrs['units']}; convert it to mm a step")
+        members = rain.sizes.get("realization", 1)
+        numbers = (
+            np.atleast_1d(ensemble.realization.values)
+            if "realization" in ensemble.coords
+            else np.arange(members)
+        )
+        if rain.chunks is None:
+            sizes = dict(zip(("realization", "time"), plan_chunks(members, axis), strict=True))
+            rain = rain.chunk({name: sizes[str(name)] for name in rain.dims})
+        data = rain.transpose(..., "time").data
+        return cls(data if data.ndim == 2 else data[None], axis, numbers, ensemble)
+
+    def whole_years(self) -> "Members":
+        """Without any part year at either end, and in chunks of whole years."""
+        years = self.axis.whole_years
+        if not years:
+            raise InputError("the ensemble holds no whole calendar year; select a longer period")
+        start, stop = int(self.axis.new_year(years.start)), int(self.axis.new_year(years.stop))
+        axis, rain = self.axis.part(start, stop), self.rain[:, start:stop]
+        cuts = np.cumsum(rain.chunks[1]).tolist()
+        if any(axis.new_year(axis.year_at(cut)) != cut for cut in cuts):
+            rain = rain.rechunk(plan_chunks(len(self.numbers), axis))
+        return replace(self, rain=rain, axis=axis)
+
+    def models(self, given: Model | Sequence[Model] | None = None) -> tuple[tuple[Model, ...], Array]:
+        """The given or stored models that these members use, and the position among them of each member's."""
+        models = stored_models(self.dataset.attrs) if given is None else as_models(given)
+        if not models:
+            raise InputError("the ensemble does not record its model; give one with model=")
+        if given is None and "model" in self.dataset.coords:
+            chosen = np.broadcast_to(self.dataset.model.values, self.numbers.shape)
+        else:
+            chosen = self.numbers % len(models)
+        used, position = np.unique(chosen, return_inverse=True)
+        return tuple(models[index] for index in used), position

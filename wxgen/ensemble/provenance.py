@@ -1,0 +1,47 @@
+"""The attributes from which an ensemble can be verified and made again."""
+
+import json
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+from wxgen._errors import InputError
+from wxgen._version import __version__
+from wxgen.ensemble.axis import Axis, format_step
+from wxgen.kernels.stream import STREAM_VERSION
+from wxgen.model.file import parse_model
+from wxgen.model.model import Model, check_model
+
+ENSEMBLE_FORMAT = 1
+
+_text = lru_cache(maxsize=256)(Model.to_toml)
+
+
+def as_models(model: Model | Sequence[Model]) -> tuple[Model, ...]:
+    if not isinstance(model, list | tuple):
+        return (check_model(model),)
+    if not model:
+        raise InputError("the list of models is empty; give at least one")
+    return tuple(map(check_model, model))
+
+
+def describe(models: Sequence[Model], seed: int, axis: Axis) -> dict[str, Any]:
+    texts = [_text(model) for model in models]
+    return {
+        "Conventions": "CF-1.8",
+        "title": f"Synthetic rain for {models[0].name}" if models[0].name else "Synthetic rain",
+        "source": f"wxgen {__version__}",
+        "history": f"simulated by wxgen {__version__} with seed {seed}",
+        **({"model": texts[0]} if len(texts) == 1 else {"models": json.dumps(texts)}),
+        "seed": seed,
+        "step": format_step(axis.steps_a_day),
+        "wxgen_version": __version__,
+        "stream_version": STREAM_VERSION,
+        "ensemble_format": ENSEMBLE_FORMAT,
+    }
+
+
+def stored_models(attrs: Mapping[Any, Any]) -> tuple[Model, ...]:
+    """The models in an ensemble's attributes, or none."""
+    texts = json.loads(attrs["models"]) if "models" in attrs else [attrs["model"]] if "model" in attrs else []
+    return tuple(parse_model(str(text), name="the ensemble's model") for text in texts)

@@ -1,0 +1,172 @@
+"""`simulate`: a model and a seed in, a lazy ensemble out."""
+
+import hashlib
+import secrets
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+
+from wxgen import _options
+from wxgen._arrays import Array
+from wxgen._errors import InputError
+from wxgen.ensemble.axis import CALENDARS, Axis, parse_step
+from wxgen.ensemble.chunks import plan_chunks
+from wxgen.ensemble.engine import check_simulable, engine_for
+from wxgen.ensemble.lazy_time import time_coordinates
+from wxgen.ensemble.provenance import as_models, describe
+from wxgen.model import Model
+
+_LAST_YEAR = 2_000_000_000
+_MOST_MEMBERS = 2**31 - 1
+
+RAIN_ATTRIBUTES = {
+    "standard_name": "lwe_thickness_of_precipitation_amount",
+    "long_name": "rain in the step",
+    "units": "mm",
+    "cell_methods": "time: sum",
+}
+
+
+@dataclass(frozen=True)
+class Run:
+    """Everything that decides the rain. As an array of (member, step), it simulates what is sliced."""
+
+    models: tuple[Model, ...]
+    members: int
+    axis: Axis
+    seed: int
+
+    dtype = np.dtype(np.float32)
+    ndim = 2
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.members, self.axis.size
+
+    @cached_property
+    def token(self) -> str:
+        return hashlib.sha256(repr(self).encode()).hexdigest()[:32]
+
+    def __dask_tokenize__(self) -> str:
+        return self.token
+
+    def __getitem__(self, key: tuple[slice, slice]) -> Array:
+        members = np.arange(*key[0].indices(self.members))
+        start, stop, _ = key[1].indices(self.axis.size)
+        years = self.axis.part(start, stop).years
+        first, end = self.axis.new_year(years.start), self.axis.new_year(years.stop)
+        rain = np.empty((len(members), end - first), np.float32)
+        # Neighbours share a model only if there is just one.
+        together = len(members) if len(self.models) == 1 else 1
+        for row in range(0, len(members), together):
+            engine = engine_for(self.models[members[row] % len(self.models)], self.axis.leap_years)
+            rows = slice(row, row + together)
+            engine.fill(rain[rows], members[rows], years, self.seed, self.axis.steps_a_day)
+        return rain[:, start - first : stop - first]
+
+
+def check_run_options(
+    *,
+    years: int = 100,
+    members: int | None = None,
+    seed: int | None = None,
+    start_year: int = 2001,
+    calendar: str = "standard",
+    step: Any = "1D",
+) -> tuple[int | None, int | None, Axis]:
+    """The members, seed and axis that these options ask for. No model is needed to refuse them."""
+    start_year = _options.whole_number("start_year", start_year, 1, _LAST_YEAR)
+    years = _options.whole_number("years", years, 1)
+    if start_year + years > _LAST_YEAR:
+        raise InputError(f"years runs past the year {_LAST_YEAR:,}; ask for more members and fewer years")
+    calendar = CALENDARS[_options.choice("calendar", calendar, CALENDARS)]
+    return (
+        None if members is None else _options.whole_number("members", members, 1, _MOST_MEMBERS),
+        None if seed is None else _options.whole_number("seed", seed, 0, 2**64 - 1),
+        Axis.of_years(calendar, parse_step(step), range(start_year, start_year + years)),
+    )
+
+
+def plan_run(model: Model | Sequence[Model], **options: Any) -> Run:
+    models = as_models(model)
+    members, seed, axis = check_run_options(**options)
+    for each in models:
+        check_simulable(each, axis.steps_a_day)
+    return Run(models, members or len(models), axis, secrets.randbits(48) if seed is None else seed)
+
+
+def lazy_rain(run: Run, chunks: Mapping[str, int] | None) -> da.Array:
+    return da.from_array(
+        run,
+        chunks=plan_chunks(run.members, run.axis, chunks),
+        name=f"rain-{run.token}-{da.core.tokenize(chunks)[:8]}",
+        # Dask fuses later slices only into its own getter, and `Run` takes nothing but plain ranges.
+        getitem=_block,
+        meta=np.empty((0, 0), np.float32),
+    )
+
+
+def _block(run: Run, key: tuple[slice, slice]) -> Array:
+    return run[key]
+
+
+def member_coordinates(run: Run) -> dict[str, Any]:
+    members = np.arange(run.members, dtype=np.int32)
+    described = {"standard_name": "realization", "long_name": "ensemble member", "units": "1"}
+    coordinates = {"realization": ("realization", members, described)}
+    if len(run.models) > 1:
+        described = {"long_name": "position in the models attribute of the member's model"}
+        coordinates["model"] = ("realization", members % len(run.models), described)
+    return coordinates
+
+
+def simulate(
+    model: Model | Sequence[Model],
+    *,
+    years: int = 100,
+    members: int | None = None,
+    seed: int | None = None,
+    start_year: int = 2001,
+    calendar: str = "standard",
+    step: Any = "1D",
+    chunks: Mapping[str, int] | None = None,
+) -> xr.Dataset:
+    """A lazy ensemble: `pr(realization, time)`, in float32 mm a step.
+
+    The seed, the member's number and the date decide the rain; chunks, schedulers, the number of members
+    and the length of the run do not.
+
+    Parameters
+    ----------
+    model
+        A model, or a list of them: member k then uses model k modulo its length.
+    years, start_year
+        Each member runs for whole years from 1 January, starting in the settled state.
+    members
+        Defaults to one for each model.
+    seed
+        From 0 to 2**64 - 1. Without it one is drawn, and recorded in `attrs["seed"]`.
+    calendar
+        "standard" or "noleap".
+    step
+        "1D", or for Poisson storms any whole minutes that divide a day, such as "1h".
+    chunks
+        `{"realization": n, "time": n}`, with time in steps, rounded to whole years.
+
+    Examples
+    --------
+    >>> import wxgen
+    >>> wxgen.simulate(wxgen.example("boston"), years=4, members=10, seed=1).pr.shape
+    (10, 1461)
+    """
+    run = plan_run(
+        model, years=years, members=members, seed=seed, start_year=start_year, calendar=calendar, step=step
+    )
+    rain = xr.Variable(("realization", "time"), lazy_rain(run, chunks), RAIN_ATTRIBUTES)
+    ensemble = xr.Dataset({"pr": rain}, time_coordinates(run.axis), describe(run.models, run.seed, run.axis))
+    return ensemble.assign_coords(member_coordinates(run))
