@@ -1,0 +1,111 @@
+"""Fitting seasonal depths. Means are set so that the model keeps the record's rain; the rest is estimated."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wxgen._arrays import Array
+from wxgen.fitting.estimators import fit_geometric_uniform, gamma_shape
+from wxgen.fitting.seasons import SEASONS, Seasons, rounded, topped_up
+from wxgen.model import Exponential, Gamma, GeometricUniform
+from wxgen.model.seasonal import Seasonal, by_day, map_numbers
+
+ENOUGH_DEPTHS = 50
+_WIDEST_CLASS = 12.7
+
+
+@dataclass(frozen=True, eq=False)
+class DepthSample:
+    """Observed `depths` and their `days` of the year; and for each of the 365 days, the number of `events`
+    that the model expects and the `rain` that they must bring."""
+
+    depths: Array
+    days: Array
+    events: Array
+    rain: Array
+    threshold: float
+    seasons: Seasons
+    estimator: str
+
+    @property
+    def counts(self) -> Array:
+        return np.bincount(self.seasons.bin_of_day[self.days], minlength=self.seasons.bins)
+
+    def bin_means(self) -> Array:
+        """Where no event is expected any valid mean will do, and the year's is the least surprising."""
+        events, floor = self.seasons.sum(self.events), 1.01 * self.threshold + 1e-6
+        pooled = self.rain.sum() / self.events.sum() if self.events.any() else self.threshold + 1
+        means = np.where(events > 0, self.seasons.sum(self.rain) / np.where(events > 0, events, 1), pooled)
+        if self.seasons.smooth:
+            observed = np.bincount(self.seasons.bin_of_day[self.days], self.depths, self.seasons.bins)
+            means = topped_up(observed / np.maximum(self.counts, 1), self.counts, pooled, ENOUGH_DEPTHS)
+        return np.maximum(means, floor)
+
+    def mean(self) -> Seasonal:
+        means = self.bin_means()
+        if not (self.seasons.smooth and self.events.any()):
+            return self.seasons.parameter(means, self.threshold)
+        # A curve cannot keep each month's rain, but it is scaled to keep the year's.
+        excess = self.seasons.parameter(means - self.threshold, 0.1 * (means.min() - self.threshold))
+        wanted = max(self.rain.sum() - self.threshold * self.events.sum(), 0.01 * self.rain.sum())
+        curve = map_numbers(excess, float(wanted / (self.events @ by_day(excess))).__mul__)
+        return rounded(curve.replace(mean=curve.mean + self.threshold))  # type: ignore[union-attr]
+
+
+def fit_exponential(sample: DepthSample) -> Exponential:
+    return Exponential(mean=sample.mean(), threshold=sample.threshold)
+
+
+def fit_seasonal_gamma(sample: DepthSample) -> Gamma:
+    excess = sample.depths - sample.threshold
+    above = excess[excess > 1e-6 * sample.threshold]
+    if len(above) < 3:
+        return Gamma(mean=sample.mean(), shape=1.0, threshold=sample.threshold)
+    # A reading at the threshold stands for a little more than it: a quarter of the gauge's resolution.
+    excess = np.maximum(excess, above.min() / 4)
+    bins, counts = sample.seasons.bin_of_day[sample.days], sample.counts
+    # Single depths say nothing of spread, and dividing by the bin's mean removes the seasons' share of it.
+    means = topped_up(
+        np.bincount(bins, excess, len(counts)) / np.maximum(counts, 1), counts, excess.mean(), 10
+    )
+    pooled = gamma_shape(excess / means[bins], sample.estimator)
+    if sample.seasons.smooth:
+        return Gamma(mean=sample.mean(), shape=rounded(pooled), threshold=sample.threshold)
+    spreads = [
+        1 / gamma_shape(excess[bins == each], sample.estimator) if n > 2 else 1 / pooled
+        for each, n in enumerate(counts)
+    ]
+    shapes = 1 / topped_up(np.array(spreads), counts, 1 / pooled, ENOUGH_DEPTHS)
+    return Gamma(mean=sample.mean(), shape=sample.seasons.parameter(shapes), threshold=sample.threshold)
+
+
+def fit_seasonal_geometric_uniform(sample: DepthSample) -> GeometricUniform:
+    """The classes and the weight come from the whole year, and each month's p keeps its mean depth."""
+    seasons = SEASONS["monthly"] if sample.seasons.smooth else sample.seasons
+    events = seasons.sum(sample.events)
+    rain = seasons.sum(sample.events * by_day(sample.mean()))
+    means = np.where(events > 0, rain / np.where(events > 0, events, 1), by_day(sample.mean()).mean())
+    # A mean depth cannot be under half a class.
+    width = float(f"{min(_WIDEST_CLASS, 1.5 * means.min()):.3g}")
+    classes, weight = 1, 1.0
+    if len(sample.depths) > 1:
+        reach = min(int(np.ceil(sample.depths.max() / width)), 10_000)
+        pooled = fit_geometric_uniform(sample.depths, width=width, classes=reach)
+        classes, weight = pooled.classes, float(by_day(pooled.weight)[0])
+    mean_class, uniform_mean = means / width + 0.5, (classes + 1) / 2
+    # The uniform part may bring at most half of what a month has beyond the first class.
+    weights = np.maximum(max(weight, 0.5), 1 - 0.5 * (mean_class - 1) / max(uniform_mean - 1, 1e-9))
+    p = 1 - weights / (mean_class - (1 - weights) * uniform_mean)
+    return GeometricUniform(
+        p=seasons.parameter(np.clip(p, 0, 0.999)),
+        weight=seasons.parameter(weights),
+        classes=classes,
+        width=width,
+    )
+
+
+DEPTHS = {
+    "exponential": fit_exponential,
+    "gamma": fit_seasonal_gamma,
+    "geometric-uniform": fit_seasonal_geometric_uniform,
+}

@@ -1,0 +1,76 @@
+"""Estimators for one sample of depths."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize, special
+
+from wxgen import _options
+from wxgen._arrays import Array
+from wxgen._errors import InputError
+from wxgen.model import Gamma, GeometricUniform
+from wxgen.records.gauge import ROUNDING
+
+ESTIMATORS = ("moments", "likelihood")
+_SHAPES = (0.05, 50.0)
+
+
+def positive_sample(name: str, values: ArrayLike, fewest: int = 2) -> Array:
+    sample = np.asarray(values, float).ravel()
+    if len(sample) < fewest or not np.all(np.isfinite(sample) & (sample > 0)):
+        raise InputError(
+            f"{name} must hold at least {fewest} values, all above 0; leave out dry and missing ones"
+        )
+    return sample
+
+
+def gamma_shape(excess: Array, estimator: str) -> float:
+    """The shape of a gamma law, kept between 0.05 and 50."""
+    if estimator == "moments":
+        return float(np.clip(excess.mean() ** 2 / max(excess.var(ddof=1), 1e-300), *_SHAPES))
+    spread = np.log(excess.mean()) - np.log(excess).mean()
+
+    def slope(shape: float) -> float:
+        return float(np.log(shape) - special.digamma(shape) - spread)
+
+    if slope(_SHAPES[0]) * slope(_SHAPES[1]) > 0:
+        return _SHAPES[slope(_SHAPES[1]) > 0]
+    return optimize.brentq(slope, *_SHAPES)
+
+
+def fit_gamma(depths: ArrayLike, *, estimator: str = "moments") -> Gamma:
+    """A gamma law by "moments", as Eagleson (1978) fits it, or by maximum "likelihood"."""
+    sample = positive_sample("depths", depths)
+    return Gamma(
+        mean=sample.mean(), shape=gamma_shape(sample, _options.choice("estimator", estimator, ESTIMATORS))
+    )
+
+
+def fit_geometric_uniform(
+    depths: ArrayLike, *, width: float = 12.7, classes: int | None = None, weight: float | None = None
+) -> GeometricUniform:
+    """The Tucson paper's law, for depths counted in classes of `width` mm (eqs. 3 to 7).
+
+    `weight=1` gives the paper's estimate of `p`, from the mean class. Otherwise `p`, and `weight` unless it
+    is given, are found by maximum likelihood. `classes` defaults to the largest depth's class.
+    """
+    width = _options.number("width", width, exclusive=True)
+    found, counts = np.unique(
+        np.ceil(positive_sample("depths", depths) * ROUNDING / width), return_counts=True
+    )
+    classes = int(found[-1]) if classes is None else _options.whole_number("classes", classes, 1)
+    p = 1 - counts.sum() / (found @ counts)
+    share = 0.9 if weight is None else _options.number("weight", weight, 0, 1)
+    # Expectation-maximisation: split each class between the two parts, and fit each part to its share.
+    for _ in range(2000):
+        geometric = share * (1 - p) * p ** (found - 1)
+        own: Any = (
+            counts * geometric / np.maximum(geometric + (1 - share) * (found <= classes) / classes, 1e-300)
+        )
+        before = p, share
+        p = 1 - own.sum() / (found @ own) if own.any() else p
+        share = own.sum() / counts.sum() if weight is None else share
+        if np.allclose(before, (p, share), rtol=0, atol=1e-10):
+            break
+    return GeometricUniform(p=min(max(p, 0), 0.999), weight=min(share, 1), classes=classes, width=width)
