@@ -1,0 +1,71 @@
+"""wxgen: a Monte Carlo rainfall generator whose output is verified against exact laws.
+
+The names listed in `__all__` are the public interface. Each is imported at its first use, so that
+importing wxgen is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from wxgen._errors import DataWarning, InputError
+from wxgen._version import __version__
+
+if TYPE_CHECKING:
+    from wxgen import laws, model
+    from wxgen.analysis.report import report
+    from wxgen.analysis.verify import Verification, verify
+    from wxgen.ensemble.opening import open_ensemble
+    from wxgen.ensemble.simulate import simulate
+    from wxgen.ensemble.writing import write
+    from wxgen.fitting.fit import fit
+    from wxgen.model.file import example, load_model, parse_model
+    from wxgen.model.model import Model
+    from wxgen.records.reading import read_record
+
+__all__ = [
+    "DataWarning",
+    "InputError",
+    "Model",
+    "Verification",
+    "__version__",
+    "example",
+    "fit",
+    "laws",
+    "load_model",
+    "model",
+    "open_ensemble",
+    "parse_model",
+    "read_record",
+    "report",
+    "simulate",
+    "verify",
+    "write",
+]
+
+_SUBMODULES = {"laws": "laws", "model": "model"}
+_HOMES = {
+    "Model": "model.model",
+    "Verification": "analysis.verify",
+    "example": "model.file",
+    "fit": "fitting.fit",
+    "load_model": "model.file",
+    "open_ensemble": "ensemble.opening",
+    "parse_model": "model.file",
+    "read_record": "records.reading",
+    "report": "analysis.report",
+    "simulate": "ensemble.simulate",
+    "verify": "analysis.verify",
+    "write": "ensemble.writing",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
+        return import_module(f"wxgen.{_SUBMODULES[name]}")
+    if name in _HOMES:
+        return getattr(import_module(f"wxgen.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'wxgen' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,56 @@
+"""The `wxgen` command. Heavy imports wait until a command needs them."""
+
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from wxgen import DataWarning, InputError, __version__
+from wxgen.cli import ensembles, models, run
+from wxgen.cli.output import complain
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for command in (run.run, models.fit, ensembles.simulate, models.law, ensembles.verify, models.example):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"wxgen {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _wxgen(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Synthetic rain from a gauge record or published parameters, verified against exact laws.
+
+    Exit status: 0 on success, 1 when verification fails, 2 for bad input.
+    """
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    complain("warning", message)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    # Ending by exception lets a part-written output be removed.
+    previous = signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", DataWarning)
+            warnings.showwarning = _show_warning
+            app(arguments, prog_name="wxgen")
+    except InputError as error:
+        complain("error", error)
+        sys.exit(2)
+    finally:
+        signal.signal(signal.SIGTERM, previous)

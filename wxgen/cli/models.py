@@ -1,0 +1,86 @@
+"""Commands that make or describe a model."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import wxgen
+from wxgen import _options
+from wxgen._files import check_output
+from wxgen.cli.options import Flags, ModelFile, Overwrite, RecordFile, with_flags
+from wxgen.cli.output import say, say_table
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_QUANTILES = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
+_RETURN_PERIODS = (2, 5, 10, 20, 50, 100, 200, 500, 1000)
+
+
+@with_flags
+def fit(
+    record: RecordFile,
+    *,
+    out: Annotated[Path, Option("--out", "-o", help="The model file to write.")],
+    reading: Flags,
+    fitting: Flags,
+    overwrite: Overwrite = False,
+) -> None:
+    """Fit a model to a record, and print its months beside the record's."""
+    check_output(out, overwrite=overwrite)
+    rain = wxgen.read_record(record, **reading)
+    model = wxgen.fit(rain, **fitting)
+    say_months(model, rain)
+    say(f"Wrote {model.save(out)}")
+
+
+def say_months(model: "wxgen.Model", record: "xr.DataArray") -> None:
+    from wxgen.analysis.months import monthly_means
+
+    table = monthly_means(model, record)
+    say(model.source)
+    rows = ([str(month), *(f"{value:.1f}" for value in row)] for month, row in table.iterrows())
+    say_table([["", *table.columns], *rows])
+
+
+def law(
+    model: ModelFile,
+    statistic: Annotated[str, Argument(help="total, maximum or count.")] = "total",
+    start: Annotated[
+        str | None, Option(help="The window's first day, as MM-DD; by default the season's, else 01-01.")
+    ] = None,
+    days: Annotated[int, Option(help="The window's length.")] = 365,
+    leap: Annotated[bool, Option("--leap", help="Put a 29 February in the window.")] = False,
+) -> None:
+    """Print the exact quantiles and return levels of a window's rain."""
+    from wxgen._year import format_day
+
+    _options.choice("the statistic", statistic, ("total", "maximum", "count"))
+    loaded = wxgen.load_model(model)
+    exact = getattr(wxgen.laws, statistic)(loaded, start=start, days=days, leap=leap)
+    event = loaded.occurrence.event
+    subject = {"total": "Total rain", "maximum": f"Largest {event}", "count": f"Number of {event}s"}[
+        statistic
+    ]
+    unit, places = (f"{event}s", 0) if statistic == "count" else ("mm", 1)
+    say(f"{subject} in {days} days from {start or format_day(loaded.occurrence.first_day)}")
+    say(f"Mean {exact.mean():.2f} {unit}, SD {exact.std():.2f}, chance of none {exact.cdf(0):.4g}\n")
+    columns = zip(
+        _QUANTILES, exact.ppf(_QUANTILES), _RETURN_PERIODS, exact.return_level(_RETURN_PERIODS), strict=True
+    )
+    rows = (
+        [f"{q:.0%}", f"{x:.{places}f}", f"{period}", f"{level:.{places}f}"] for q, x, period, level in columns
+    )
+    say_table([["Quantile", unit, f"   Return period, {'years' if days <= 366 else 'windows'}", unit], *rows])
+
+
+def example(name: Annotated[str | None, Argument(help="The example to print.")] = None) -> None:
+    """List the example models, or print one."""
+    from wxgen.model.file import example_file, example_files
+
+    if name is not None:
+        say(example_file(name).read_text(encoding="utf-8").rstrip())
+        return
+    for stem, path in example_files().items():
+        say(f"{stem:<14}{wxgen.load_model(path).name}")

@@ -1,0 +1,69 @@
+"""Flags that several commands share. Each has the name of the Python option that it sets."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+ModelFile = Annotated[Path, Argument(metavar="MODEL", help="A model file.")]
+RecordFile = Annotated[Path, Argument(metavar="RECORD", help="A rain-gauge file.")]
+EnsembleFile = Annotated[Path, Argument(metavar="FILE", help="An ensemble that wxgen wrote.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace an existing output.")]
+FalseAlarm = Annotated[float, Option(help="The chance, at most, that a right ensemble fails verification.")]
+
+# A command's parameter of this type stands for a whole group of flags, and receives those that were given.
+Flags = dict[str, Any]
+
+_GROUPS: dict[str, dict[str, Any]] = {
+    "reading": {
+        "units": Annotated[str | None, Option(help="The record's units: mm, cm, in, 0.1mm or 0.01in.")],
+        "column": Annotated[str | None, Option(help="The record's rain column.")],
+    },
+    "fitting": {
+        "occurrence": Annotated[str | None, Option(help="markov (the default) or bernoulli.")],
+        "depth": Annotated[str | None, Option(help="gamma (the default), exponential or geometric-uniform.")],
+        "seasons": Annotated[str | None, Option(help="monthly (the default), harmonic or none.")],
+        "threshold": Annotated[float | None, Option(help="The least depth of a wet day, in mm.")],
+        "estimator": Annotated[
+            str | None, Option(help="For gamma shapes: moments (the default) or likelihood.")
+        ],
+    },
+    "running": {
+        "years": Annotated[int | None, Option(help="Years in each member; 100 by default.")],
+        "members": Annotated[int | None, Option(help="The number of members.")],
+        "seed": Annotated[int | None, Option(help="Names the rain. Without it, one is drawn and recorded.")],
+        "start_year": Annotated[int | None, Option(help="The first year; 2001 by default.")],
+        "calendar": Annotated[str | None, Option(help="standard (the default) or noleap.")],
+        "step": Annotated[str | None, Option(help="1D, or for Poisson storms 1h, 5min and so on.")],
+    },
+}
+
+
+def with_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Expand the command's `reading`, `fitting` and `running` parameters into their flags."""
+    signature = inspect.signature(command)
+    groups = {name: _GROUPS[name] for name in signature.parameters if name in _GROUPS}
+    parameters: list[inspect.Parameter] = []
+    for name, parameter in signature.parameters.items():
+        flags = groups.get(name, {}).items()
+        parameters += [
+            parameter.replace(name=flag, annotation=kind, default=None) for flag, kind in flags
+        ] or [parameter]
+
+    @wraps(command)
+    def expanded(**values: Any) -> None:
+        for name, flags in groups.items():
+            given = {flag: values.pop(flag) for flag in flags}
+            values[name] = {flag: value for flag, value in given.items() if value is not None and value != []}
+        command(**values)
+
+    expanded.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return expanded
+
+
+def flag_names(flags: Flags) -> str:
+    return ", ".join(f"--{name.replace('_', '-')}" for name in flags)

@@ -1,0 +1,75 @@
+"""`wxgen run`: the whole job."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import wxgen
+from wxgen import InputError, _options
+from wxgen._files import check_output, staged
+from wxgen.cli.ensembles import say_written
+from wxgen.cli.models import say_months
+from wxgen.cli.options import FalseAlarm, Flags, Overwrite, flag_names, with_flags
+from wxgen.cli.output import say
+
+_DEFAULT_YEARS_IN_ALL = 10_000
+
+
+@with_flags
+def run(
+    source: Annotated[Path, Argument(metavar="INPUT", help="A rain-gauge file or a model file.")],
+    *,
+    out: Annotated[
+        Path, Option("--out", "-o", help="The folder for model.toml, ensemble.nc and report.html.")
+    ],
+    running: Flags,
+    reading: Flags,
+    fitting: Flags,
+    false_alarm: FalseAlarm = 0.001,
+    overwrite: Overwrite = False,
+) -> None:
+    """Fit, simulate, verify and report, in one go.
+
+    Without --members, there are enough for 10,000 years in all.
+    """
+    from wxgen.ensemble.simulate import check_run_options
+    from wxgen.model.file import is_model_file
+
+    check_output(out, overwrite=True, folder=True)
+    names = ("model.toml", "ensemble.nc", "report.html")
+    model_path, ensemble_path, report_path = (check_output(out / name, overwrite=overwrite) for name in names)
+    _options.number("false_alarm", false_alarm, 0, 1, exclusive=True)
+    check_run_options(**running)
+    running.setdefault("members", math.ceil(_DEFAULT_YEARS_IN_ALL / running.get("years", 100)))
+
+    record = None
+    if not is_model_file(source):
+        record = wxgen.read_record(source, **reading)
+        model = wxgen.fit(record, **fitting)
+        say_months(model, record)
+    elif reading or fitting:
+        raise InputError(
+            f"{source} is a model, and only a record takes {flag_names(reading | fitting)}; leave that out"
+        )
+    else:
+        model = wxgen.load_model(source)
+    ensemble = wxgen.simulate(model, **running)
+
+    # An earlier run's three files stay together until all three new ones are ready.
+    with (
+        staged(model_path) as new_model,
+        staged(report_path) as new_report,
+        staged(ensemble_path) as new_ensemble,
+    ):
+        model.save(new_model)
+        wxgen.write(ensemble, new_ensemble)
+        with wxgen.open_ensemble(new_ensemble) as written:
+            outcome = wxgen.verify(written, false_alarm=false_alarm)
+            wxgen.report(written, new_report, record=record, verification=outcome)
+    say_written(ensemble_path, ensemble)
+    say(f"Wrote {model_path} and {report_path}")
+    say(outcome)
+    if not outcome.passed:
+        raise Exit(1)
