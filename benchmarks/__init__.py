@@ -1,0 +1,1 @@
+"""Measurements of speed, memory and realism. Run `python -m benchmarks --help`."""

@@ -1,0 +1,92 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import wxgen
+from tests.fitting.test_fit import monthly_rain
+from tests.models import CHAIN, chain
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("pasadena.dly", {}), ("death-valley.csv.gz", {}), ("fort-collins.csv", {"units": "in"})],
+)
+def test_a_real_record_becomes_a_verified_ensemble(cli, shared, real_record, name, options):
+    result = cli(
+        "run --out job --seed 1", shared / "records" / name, *(f"--{k}={v}" for k, v in options.items())
+    )
+    assert result.status == 0
+    assert "Verification passed" in result.out
+    assert {path.name for path in Path("job").iterdir()} == {"model.toml", "ensemble.nc", "report.html"}
+    observed = monthly_rain(real_record(name, **options).to_series()).sum()
+    assert wxgen.laws.total(wxgen.load_model("job/model.toml")).mean() == pytest.approx(observed, rel=0.01)
+
+
+def test_fit_simulate_and_verify_work_one_by_one(cli):
+    assert "record mm" in cli("fit gauge.csv -o fitted.toml --depth exponential").out
+    assert cli("simulate fitted.toml -o rain.nc --years 50 --members 8 --seed 4").status == 0
+    with wxgen.open_ensemble("rain.nc") as stored:
+        assert stored.equals(wxgen.simulate(wxgen.load_model("fitted.toml"), years=50, members=8, seed=4))
+    assert cli("verify rain.nc").status == 0
+    chain(0.5, 0.5).save("other.toml")
+    wrong = cli("verify rain.nc --model other.toml")
+    assert (wrong.status, "FAILED" in wrong.out) == (1, True)
+
+
+def test_law_prints_return_levels(cli):
+    printed = cli("law model.toml maximum --start 05-01 --days 30").out
+    assert f"{wxgen.laws.maximum(CHAIN, start='05-01', days=30).return_level(100):.1f}" in printed
+
+
+def test_examples_are_listed_and_printed(cli):
+    assert "boston" in cli("example").out
+    assert wxgen.parse_model(cli("example boston").out) == wxgen.example("boston")
+
+
+def test_an_output_is_replaced_only_when_asked(cli):
+    assert cli("run model.toml --out job --years 10 --members 2 --seed 1").status == 0
+    first = Path("job/ensemble.nc").read_bytes()
+    again = cli("run model.toml --out job --years 10 --members 2 --seed 2")
+    assert (again.status, "--overwrite" in again.err) == (2, True)
+    assert Path("job/ensemble.nc").read_bytes() == first
+    assert cli("run model.toml --out job --years 10 --members 2 --seed 2 --overwrite").status == 0
+    assert Path("job/ensemble.nc").read_bytes() != first
+
+
+@pytest.mark.parametrize(
+    ("line", "content", "cause"),
+    [
+        ("run input --out job", CHAIN.to_toml().replace("p01", "p10"), "p10"),
+        ("run input --out job", CHAIN.to_toml().replace("0.09", "1.09"), "from 0 to 1"),
+        ("run input --out job", CHAIN.to_toml().replace("0.09, ", ""), "11 values"),
+        ("run input --out job", "", "empty"),
+        ("run input --out job", "date,rain_mm\n2001-01-01,NA\n2001-01-02,-99\n", "missing"),
+        ("run gauge.csv --out job --years 0", "", "years"),
+        ("run gauge.csv --out input/job", "", "cannot write"),
+        ("run gauge.csv --out input", "", "is a file"),
+        ("run model.toml --out job --units in", "", "--units"),
+        ("run nowhere.csv --out job", "", "nowhere.csv"),
+        ("fit gauge.csv -o model.toml", "", "already exists"),
+        ("simulate gauge.csv -o rain.nc", "", "not a TOML model"),
+        ("verify model.toml", "", "not a complete"),
+        ("law model.toml median", "", "total, maximum, count"),
+        ("example atlantis", "", "boston"),
+    ],
+)
+def test_bad_input_gets_status_2_and_its_cause_before_any_work(cli, line, content, cause):
+    Path("input").write_text(content)
+    result = cli(line)
+    assert result.status == 2
+    assert cause in result.err
+    assert result.out == ""
+    assert {path.name for path in Path().iterdir()} == {"input", "model.toml", "gauge.csv"}
+
+
+def test_help_loads_no_heavy_library():
+    command = [sys.executable, "-X", "importtime", "-m", "wxgen", "--help"]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.rsplit("|")[-1].strip() for line in result.stderr.splitlines()}
+    assert "typer" in loaded
+    assert not loaded & {"numba", "dask", "xarray", "scipy", "pandas", "numpy"}
