@@ -11,12 +11,14 @@ from wxgen._errors import DataWarning, InputError
 from wxgen._version import __version__
 
 if TYPE_CHECKING:
-    from wxgen import laws, model
+    from wxgen import estimators, laws, model, papers
     from wxgen.analysis.report import report
     from wxgen.analysis.verify import Verification, verify
     from wxgen.ensemble.opening import open_ensemble
     from wxgen.ensemble.simulate import simulate
+    from wxgen.ensemble.storm_table import simulate_storms
     from wxgen.ensemble.writing import write
+    from wxgen.estimators.storms import separate_storms
     from wxgen.fitting.fit import fit
     from wxgen.model.file import example, load_model, parse_model
     from wxgen.model.model import Model
@@ -28,21 +30,25 @@ __all__ = [
     "Model",
     "Verification",
     "__version__",
+    "estimators",
     "example",
     "fit",
     "laws",
     "load_model",
     "model",
     "open_ensemble",
+    "papers",
     "parse_model",
     "read_record",
     "report",
+    "separate_storms",
     "simulate",
+    "simulate_storms",
     "verify",
     "write",
 ]
 
-_SUBMODULES = {"laws": "laws", "model": "model"}
+_SUBMODULES = {"estimators": "estimators", "laws": "laws", "model": "model", "papers": "papers"}
 _HOMES = {
     "Model": "model.model",
     "Verification": "analysis.verify",
@@ -53,7 +59,9 @@ _HOMES = {
     "parse_model": "model.file",
     "read_record": "records.reading",
     "report": "analysis.report",
+    "separate_storms": "estimators.storms",
     "simulate": "ensemble.simulate",
+    "simulate_storms": "ensemble.storm_table",
     "verify": "analysis.verify",
     "write": "ensemble.writing",
 }

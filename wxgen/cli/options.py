@@ -23,12 +23,23 @@ _GROUPS: dict[str, dict[str, Any]] = {
         "column": Annotated[str | None, Option(help="The record's rain column.")],
     },
     "fitting": {
-        "occurrence": Annotated[str | None, Option(help="markov (the default) or bernoulli.")],
+        "occurrence": Annotated[
+            str | None,
+            Option(
+                help="markov, bernoulli or poisson. By default markov, or poisson for a sub-daily record."
+            ),
+        ],
         "depth": Annotated[str | None, Option(help="gamma (the default), exponential or geometric-uniform.")],
         "seasons": Annotated[str | None, Option(help="monthly (the default), harmonic or none.")],
         "threshold": Annotated[float | None, Option(help="The least depth of a wet day, in mm.")],
         "estimator": Annotated[
             str | None, Option(help="For gamma shapes: moments (the default) or likelihood.")
+        ],
+        "gap": Annotated[
+            str | None, Option(help="The dry time between storms, such as 6h; or auto, runs or steps.")
+        ],
+        "duration": Annotated[
+            str | None, Option(help="Of storms: exponential (the default), negative-binomial or none.")
         ],
     },
     "running": {

@@ -32,10 +32,12 @@ def run(
 ) -> None:
     """Fit, simulate, verify and report, in one go.
 
-    Without --members, there are enough for 10,000 years in all.
+    Without --members, there are enough for 10,000 years in all. Storms fitted to a record keep its step.
     """
+    from wxgen.ensemble.axis import format_step
     from wxgen.ensemble.simulate import check_run_options
     from wxgen.model.file import is_model_file
+    from wxgen.records.gauge import as_gauge
 
     check_output(out, overwrite=True, folder=True)
     names = ("model.toml", "ensemble.nc", "report.html")
@@ -49,6 +51,8 @@ def run(
         record = wxgen.read_record(source, **reading)
         model = wxgen.fit(record, **fitting)
         say_months(model, record)
+        if model.occurrence.kind == "poisson":
+            running.setdefault("step", format_step(as_gauge(record).steps_a_day))
     elif reading or fitting:
         raise InputError(
             f"{source} is a model, and only a record takes {flag_names(reading | fitting)}; leave that out"

@@ -119,8 +119,15 @@ class Axis:
         days, second = np.divmod(seconds, SECONDS_A_DAY)
         year, day = np.divmod(days, DAYS)
         month = MONTH_OF_DAY[day]
-        fields = year + 1, month + 1, day - MONTH_STARTS[month] + 1, second // 3600, second // 60 % 60
-        return np.asarray(np.frompyfunc(cftime.DatetimeNoLeap, 5, 1)(*fields), object)
+        fields = (
+            year + 1,
+            month + 1,
+            day - MONTH_STARTS[month] + 1,
+            second // 3600,
+            second // 60 % 60,
+            second % 60,
+        )
+        return np.asarray(np.frompyfunc(cftime.DatetimeNoLeap, 6, 1)(*fields), object)
 
     def position(self, date: Any) -> float:
         """Where a date lies, in steps."""

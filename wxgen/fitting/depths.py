@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wxgen._arrays import Array
-from wxgen.fitting.estimators import fit_geometric_uniform, gamma_shape
+from wxgen.estimators.samples import fit_geometric_uniform, gamma_shape
 from wxgen.fitting.seasons import SEASONS, Seasons, rounded, topped_up
 from wxgen.model import Exponential, Gamma, GeometricUniform
 from wxgen.model.seasonal import Seasonal, by_day, map_numbers

@@ -7,7 +7,7 @@ import numpy as np
 
 from wxgen._arrays import Array
 from wxgen._year import DAYS, MONTH_NAMES, MONTH_OF_DAY, format_day
-from wxgen.fitting.harmonics import INTERVAL_OF_DAY, significant_harmonics, within_bounds
+from wxgen.estimators.harmonics import INTERVAL_OF_DAY, significant_harmonics, within_bounds
 from wxgen.model.seasonal import Seasonal, map_numbers
 
 

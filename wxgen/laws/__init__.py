@@ -26,33 +26,64 @@ _LONGEST_WINDOW = 100 * _year.DAYS
 
 
 def total(
-    model: Model, *, start: str | None = None, days: int = 365, leap: bool = False, method: str = "auto"
+    model: Model,
+    *,
+    start: str | None = None,
+    days: int = 365,
+    leap: bool = False,
+    wet_before: float | None = None,
+    method: str = "auto",
 ) -> Law:
-    """The law of the rain, in mm, in `days` days from `start` ("MM-DD").
+    """The law of the rain, in mm, in a window.
 
-    `start` defaults to the start of the model's season, else 1 January. With `leap`, the first February
-    in the window has 29 days. `method="transform"` inverts the transform even where a series is known.
+    Parameters
+    ----------
+    start
+        The first day, as "MM-DD". Defaults to the start of the model's season, else 1 January.
+    days
+        The window's length, which may pass New Year or span years.
+    leap
+        Gives the window's first February 29 days.
+    wet_before
+        For a daily chain, the chance that the day before the window is wet. Defaults to the settled chance.
+    method
+        "transform" inverts the transform even where a closed-form series is known.
     """
     series = _options.choice("method", method, ("auto", "transform")) == "auto"
-    return total_law(_process(model, start, days, leap), series=series)
+    return total_law(_process(model, start, days, leap, wet_before), series=series)
 
 
-def maximum(model: Model, *, start: str | None = None, days: int = 365, leap: bool = False) -> Law:
+def maximum(
+    model: Model,
+    *,
+    start: str | None = None,
+    days: int = 365,
+    leap: bool = False,
+    wet_before: float | None = None,
+) -> Law:
     """The law of the largest event in the window, in mm; 0 if there is none. Options are as in `total`."""
-    return MaximumLaw(_process(model, start, days, leap))
+    return MaximumLaw(_process(model, start, days, leap, wet_before))
 
 
-def count(model: Model, *, start: str | None = None, days: int = 365, leap: bool = False) -> Law:
-    """The law of the number of events in the window. Options are as in `total`."""
-    return count_law(_process(model, start, days, leap))
+def count(
+    model: Model,
+    *,
+    start: str | None = None,
+    days: int = 365,
+    leap: bool = False,
+    wet_before: float | None = None,
+    above: float = 0.0,
+) -> Law:
+    """The law of the number of events deeper than `above` mm. Other options are as in `total`."""
+    return count_law(_process(model, start, days, leap, wet_before), _options.number("above", above))
 
 
 def wet_days(model: Model, *, start: str | None = None, days: int = 365, leap: bool = False) -> Law:
     """The law of the number of days on which an event arrives. For a daily chain this is `count`."""
-    return wet_day_law(_process(model, start, days, leap))
+    return wet_day_law(_process(model, start, days, leap, None))
 
 
-def _process(model: Model, start: str | None, days: int, leap: bool) -> Process:
+def _process(model: Model, start: str | None, days: int, leap: bool, wet_before: float | None) -> Process:
     check_model(model)
     first = model.occurrence.first_day if start is None else _year.parse_day(start, "start")
     length = _options.whole_number("days", days, 1, _LONGEST_WINDOW)
@@ -60,8 +91,10 @@ def _process(model: Model, start: str | None, days: int, leap: bool) -> Process:
     if leap:
         february = np.flatnonzero(window[:-1] == _year.FEBRUARY_28)
         if not len(february):
-            raise InputError(
-                "leap is set, but the window does not reach 29 February; lengthen it or drop leap"
-            )
+            raise InputError("leap is set, but the window does not reach 29 February; lengthen it")
         window = np.insert(window, february[0], _year.FEBRUARY_28)[:length]
-    return Process(model, window)
+    if wet_before is not None:
+        if model.occurrence.kind == "poisson":
+            raise InputError("Poisson storms do not depend on the day before; leave out wet_before")
+        wet_before = _options.number("wet_before", wet_before, 0, 1)
+    return Process(model, window, wet_before)

@@ -47,10 +47,14 @@ def masses_from(generating: Callable[[Array], Array], size: int) -> Array:
     return np.where(masses > 2 * max(-masses.min(), 1e-17), masses, 0)
 
 
-def count_law(process: Process) -> LatticeLaw:
-    size = process.most_events + 1
-    masses = masses_from(lambda s: process.expect(np.exp, -s), size)
-    masses[0] = process.expect(np.zeros_like, np.zeros(1))[0].real
+def count_law(process: Process, above: float = 0.0) -> LatticeLaw:
+    size, ignored = process.most_events + 1, process.chance_below(np.array([above]))
+
+    def generating(z: Array) -> Array:
+        return process.expect(lambda z: ignored + (1 - ignored) * z, z)
+
+    masses = masses_from(lambda s: generating(np.exp(-s)), size)
+    masses[0] = generating(np.zeros(1))[0].real
     return LatticeLaw(masses, upper_end=len(process.days) if size == len(process.days) + 1 else np.inf)
 
 

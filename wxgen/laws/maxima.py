@@ -18,10 +18,7 @@ class MaximumLaw(Law):
         return self._depth.lattice
 
     def _cdf(self, x: Array) -> Array:
-        def below(excess: Array) -> Array:
-            return self._process.of_depths(lambda scale, form: self._depth.standard_cdf(excess / scale, form))
-
-        return self._process.expect(below, x - self._depth.offset).real
+        return self._process.expect(self._process.chance_below, x).real
 
     def _typical(self) -> float:
         return self._depth.offset + float(self._process.scales.max())

@@ -42,7 +42,7 @@ class Process:
     functions of depth are arrays of (regime, level, column).
     """
 
-    def __init__(self, model: Model, days: Array) -> None:
+    def __init__(self, model: Model, days: Array, wet_before: float | None = None) -> None:
         self.model, self.days = model, days
         scales, forms = model.depth_scales()[days], model.depth.forms()[days]
         _, samples, regime_of_day = np.unique(
@@ -59,12 +59,18 @@ class Process:
             self._steps = _storm_steps(model, model.occurrence, days, regimes, rates)
         else:
             self.most_events = len(days)
-            self._steps = _chain_steps(model, days, regimes, _settled_states(model)[days[0] - 1])
+            start = _settled_states(model)[days[0] - 1]
+            self._steps = _chain_steps(model, days, regimes, _given_eve(start, wet_before))
 
     def of_depths(self, function: Callable[[Array, Form], Array]) -> Array:
         """Stack `function(scale, form)` over regimes, with the scale as a column of levels."""
         pairs = zip(self.scales, self.forms, strict=True)
         return np.stack([function(scale[:, None], form) for scale, form in pairs])
+
+    def chance_below(self, x: Array) -> Array:
+        """The chance that an event's depth is at most x."""
+        depth = self.model.depth
+        return self.of_depths(lambda scale, form: depth.standard_cdf((x - depth.offset) / scale, form))
 
     def expect(self, g: Callable[[Array], Array], arguments: Array) -> Array:
         """G for each argument. `g(arguments)` broadcasts to (regime, level, argument)."""
@@ -117,6 +123,15 @@ def _chain_weights(model: Model) -> Array:
     assert isinstance(model.occurrence, DailyChain)
     after_dry, after_wet = model.occurrence.chances(model.wetness_effect("occurrence"))
     return np.stack([1 - after_dry, 1 - after_wet, after_dry, after_wet], axis=-1)
+
+
+def _given_eve(settled: Array, wet_before: float | None) -> Array:
+    """The settled (level, phase), reweighted to a given chance that the day before the window is wet."""
+    if wet_before is None:
+        return settled
+    phases = settled.sum(axis=0)
+    levels = np.where(phases > 0, settled / np.where(phases > 0, phases, 1), 1 / len(settled))
+    return levels * [1 - wet_before, wet_before]
 
 
 def _chain_steps(model: Model, days: Array, regimes: Array, start: Array) -> _Steps:

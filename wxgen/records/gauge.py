@@ -30,6 +30,7 @@ class Gauge:
     steps: Array
     year: Array
     day: Array
+    dates: Any
     attrs: dict[Any, Any]
 
     @property
@@ -48,8 +49,13 @@ class Gauge:
     def as_daily(self) -> "Gauge":
         return replace(self, steps=self.daily[:, None])
 
-    def take(self, days: Array) -> "Gauge":
-        return replace(self, steps=self.steps[days], year=self.year[days], day=self.day[days])
+    def take(self, days: Array | slice) -> "Gauge":
+        return Gauge(self.steps[days], self.year[days], self.day[days], self.dates[days], self.attrs)
+
+    def times(self, steps: Array) -> Any:
+        """When each of these steps, counted through the record, begins."""
+        days, within = np.divmod(steps, self.steps_a_day)
+        return self.dates[days] + pd.to_timedelta(within * (_SECONDS_A_DAY // self.steps_a_day), unit="s")
 
     @cached_property
     def exposure(self) -> Array:
@@ -113,12 +119,14 @@ def as_gauge(record: RecordArgument | Gauge) -> Gauge:
     steps = np.full((places[-1] // steps_a_day + 1, steps_a_day), np.nan)
     steps.ravel()[places] = values[order]
     if cf_index:
-        days: Any = xr.date_range(index.min(), periods=len(steps), calendar=index.calendar, use_cftime=True)
+        days: Any = xr.date_range(
+            index.floor("D").min(), periods=len(steps), calendar=index.calendar, use_cftime=True
+        )
     else:
         days = pd.DatetimeIndex((seconds[0] // _SECONDS_A_DAY + np.arange(len(steps))).astype("M8[D]"))
     month = np.asarray(days.month) - 1
     day = MONTH_STARTS[month] + np.minimum(days.day, MONTH_LENGTHS[month]) - 1
-    return Gauge(steps, np.asarray(days.year), np.asarray(day), attrs)
+    return Gauge(steps, np.asarray(days.year), np.asarray(day), days, attrs)
 
 
 def _unpack(record: Any) -> tuple[Any, Array, dict[Any, Any]]:

@@ -1,4 +1,4 @@
-"""Estimators for one sample of depths."""
+"""Estimators for one sample of depths or durations."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from scipy import optimize, special
 from wxgen import _options
 from wxgen._arrays import Array
 from wxgen._errors import InputError
-from wxgen.model import Gamma, GeometricUniform
+from wxgen.model import Gamma, GeometricUniform, NegativeBinomialDuration
 from wxgen.records.gauge import ROUNDING
 
 ESTIMATORS = ("moments", "likelihood")
@@ -74,3 +74,11 @@ def fit_geometric_uniform(
         if np.allclose(before, (p, share), rtol=0, atol=1e-10):
             break
     return GeometricUniform(p=min(max(p, 0), 0.999), weight=min(share, 1), classes=classes, width=width)
+
+
+def fit_negative_binomial(durations: ArrayLike) -> NegativeBinomialDuration:
+    """Durations in whole days, by moments. Those no more variable than Poisson's get the largest shape."""
+    extra = np.ceil(positive_sample("durations", durations) * ROUNDING) - 1
+    surplus = extra.var(ddof=1) - extra.mean()
+    shape = np.clip(extra.mean() ** 2 / surplus, 0.01, 1000) if surplus > 0 else 1000
+    return NegativeBinomialDuration(mean=1 + extra.mean(), shape=shape)

@@ -1,0 +1,33 @@
+"""The papers' estimators and tests, one at a time. `wxgen.fit` makes a whole model."""
+
+from wxgen.estimators.harmonics import fisher_critical_value, significant_harmonics
+from wxgen.estimators.intervals import correct_dispersion, interval_statistics, inverse_depth_from_storms
+from wxgen.estimators.samples import fit_gamma, fit_geometric_uniform, fit_negative_binomial
+from wxgen.estimators.significance import (
+    Significance,
+    chi_square_test,
+    kolmogorov_smirnov_test,
+    markov_test,
+    season_totals_test,
+)
+from wxgen.estimators.storms import rate_against_threshold, season_storms, separate_storms, storm_statistics
+
+__all__ = [
+    "Significance",
+    "chi_square_test",
+    "correct_dispersion",
+    "fisher_critical_value",
+    "fit_gamma",
+    "fit_geometric_uniform",
+    "fit_negative_binomial",
+    "interval_statistics",
+    "inverse_depth_from_storms",
+    "kolmogorov_smirnov_test",
+    "markov_test",
+    "rate_against_threshold",
+    "season_storms",
+    "season_totals_test",
+    "separate_storms",
+    "significant_harmonics",
+    "storm_statistics",
+]

@@ -1,0 +1,196 @@
+"""The papers' tests of fit. P-values allow for fitted parameters by fitting again to simulated samples."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special, stats
+
+from wxgen import _options
+from wxgen._arrays import Array
+from wxgen._errors import InputError
+from wxgen.estimators.samples import fit_gamma, fit_geometric_uniform, fit_negative_binomial, positive_sample
+from wxgen.estimators.storms import complete_seasons, storm_statistics
+from wxgen.papers import eagleson, tucson
+from wxgen.records.gauge import RecordArgument, as_gauge
+
+_LEAST_EXPECTED = 5
+
+
+class Significance(NamedTuple):
+    statistic: float
+    p_value: float
+
+
+def markov_test(
+    record: RecordArgument, *, start: str = "01-01", days: int = 365, threshold: float = 0.0
+) -> Significance:
+    """Todorovic and Woolhiser's likelihood-ratio test of independent days (BE) against a chain (MCE).
+
+    The chain has R, q0 and q1 for BE's one p, so the statistic is chi-square with two degrees of freedom.
+    Depths are alike in both and cancel. Only the complete windows of the record are used.
+    """
+    gauge = as_gauge(record)
+    wet = np.append(np.nan, gauge.wet(_options.number("threshold", threshold)))
+    counts = np.zeros((3, 2))  # Rows: after a dry day, after a wet day, and the day before the window.
+    for season in complete_seasons(gauge, start, days).values():
+        window = wet[season.start : season.stop + 1]
+        if np.isfinite(window[0]):
+            np.add.at(counts, (np.append(2, window[:-1]).astype(int), window.astype(int)), 1)
+
+    def log_likelihood(table: Array) -> float:
+        return float(special.xlogy(table, table / np.maximum(table.sum(axis=-1, keepdims=True), 1)).sum())
+
+    statistic = 2 * (log_likelihood(counts) - log_likelihood(counts.sum(axis=0)))
+    return Significance(statistic, float(stats.chi2.sf(statistic, 2)))
+
+
+@dataclass(frozen=True)
+class _Fitted:
+    cdf: Callable[[Array], Array]
+    draw: Callable[[np.random.Generator, int], Array]
+    discrete: bool
+
+
+def _poisson(sample: Array) -> _Fitted:
+    mean = sample.mean()
+    return _Fitted(
+        lambda x: stats.poisson.cdf(x, mean), lambda random, size: random.poisson(mean, size), True
+    )
+
+
+def _negative_binomial(sample: Array) -> _Fitted:
+    law = fit_negative_binomial(sample)
+    mean, size = law.forms()[0]
+    extra = size, size / (size + mean - 1)
+    return _Fitted(
+        lambda x: stats.nbinom.cdf(x - 1, *extra),
+        lambda random, n: 1 + random.negative_binomial(*extra, n),
+        True,
+    )
+
+
+def _gamma(sample: Array, shape: float | None = None) -> _Fitted:
+    order = shape or float(fit_gamma(sample).forms()[0, 0])
+    scale = sample.mean() / order
+    return _Fitted(
+        lambda x: special.gammainc(order, x / scale),
+        lambda random, size: random.gamma(order, scale, size),
+        False,
+    )
+
+
+def _geometric_uniform(sample: Array, classes: int | None = None, weight: float | None = None) -> _Fitted:
+    law = fit_geometric_uniform(sample, width=1, classes=classes, weight=weight).replace(within="edge")
+    form = tuple(law.forms()[0])
+    chances, _, edges = law.pieces(form)
+    return _Fitted(
+        lambda x: law.standard_cdf(x, form), lambda random, size: random.choice(edges, size, p=chances), True
+    )
+
+
+_FAMILIES: dict[str, Callable[[Array], _Fitted]] = {
+    "poisson": _poisson,
+    "negative-binomial": _negative_binomial,
+    "geometric": lambda sample: _geometric_uniform(sample, weight=1),
+    "geometric-uniform": _geometric_uniform,
+    "exponential": lambda sample: _gamma(sample, 1),
+    "gamma": _gamma,
+}
+
+
+def _largest_gap(sample: Array, cdf: Callable[[Array], Array], discrete: bool) -> float:
+    values, counts = np.unique(sample, return_counts=True)
+    above = np.cumsum(counts) / len(sample)
+    just_below = cdf(values - 1) if discrete else cdf(values) * (values > 0)
+    return float(max(np.max(above - cdf(values)), np.max(just_below - above + counts / len(sample))))
+
+
+def _chi_square(sample: Array, cdf: Callable[[Array], Array], discrete: bool) -> float:
+    """Cells are single values, or equally likely, and are merged until each expects five."""
+    if discrete:
+        edges = np.arange(sample.max() + 1)
+        below, seen = cdf(edges), np.searchsorted(np.sort(sample), edges, side="right")
+    else:
+        below = np.linspace(0, 1, int(2 * len(sample) ** 0.4) + 1)[1:]
+        seen = np.searchsorted(np.sort(cdf(sample)), below, side="right")
+    cuts = [(0.0, 0)]
+    for expected, observed in zip(len(sample) * below, seen, strict=True):
+        if min(expected - cuts[-1][0], len(sample) - expected) >= _LEAST_EXPECTED:
+            cuts.append((expected, observed))
+    expected, observed = np.diff([*cuts, (len(sample), len(sample))], axis=0).T
+    return float(np.sum((observed - expected) ** 2 / expected))
+
+
+def _rank(
+    observed: float, simulate: Callable[[np.random.Generator], float], draws: int, seed: int
+) -> Significance:
+    random = np.random.default_rng(_options.whole_number("seed", seed, 0))
+    as_far = sum(
+        simulate(random) >= observed - 1e-12 for _ in range(_options.whole_number("draws", draws, 19))
+    )
+    return Significance(observed, (as_far + 1) / (draws + 1))
+
+
+def _test(distance: Any, values: ArrayLike, family: str, draws: int, seed: int) -> Significance:
+    fit = _FAMILIES[_options.choice("family", family, _FAMILIES)]
+    sample = np.asarray(values, float).ravel()
+    positive_sample("the sample", sample + (family == "poisson"), fewest=2 * _LEAST_EXPECTED)
+    fitted = fit(sample)
+    if fitted.discrete and (sample % 1).any():
+        raise InputError(f"the {family} family is for whole numbers; give counts, days or classes of depth")
+
+    def misfit(sample: Array) -> float:
+        return distance(sample, fit(sample).cdf, fitted.discrete)
+
+    return _rank(misfit(sample), lambda random: misfit(fitted.draw(random, len(sample))), draws, seed)
+
+
+def chi_square_test(values: ArrayLike, *, family: str, draws: int = 999, seed: int = 0) -> Significance:
+    """Pearson's test of a sample against the fitted member of a family.
+
+    `family` is "poisson", "negative-binomial" (from 1), "geometric" or "geometric-uniform" (classes from 1),
+    "exponential" or "gamma".
+    """
+    return _test(_chi_square, values, family, draws, seed)
+
+
+def kolmogorov_smirnov_test(
+    values: ArrayLike, *, family: str, draws: int = 999, seed: int = 0
+) -> Significance:
+    """The largest gap between a sample's CDF and the fitted one. Families are as in `chi_square_test`."""
+    return _test(_largest_gap, values, family, draws, seed)
+
+
+def season_totals_test(
+    seasons: dict[int, Array], *, width: float | None = None, draws: int = 999, seed: int = 0
+) -> Significance:
+    """Kolmogorov-Smirnov: seasons' totals against the compound Poisson law fitted to their own storms.
+
+    `seasons` comes from `season_storms`. Depths are gamma, or with a class `width` in mm, geometric as
+    in the Tucson paper.
+    """
+    storms = storm_statistics(seasons)["storms"]
+    groups = [depths if width is None else np.ceil(depths / width - 1e-6) for depths in seasons.values()]
+    depths = _FAMILIES["gamma" if width is None else "geometric"](np.concatenate(groups))
+
+    def misfit(groups: list[Array]) -> float:
+        totals, pooled = np.array([group.sum() for group in groups]), np.concatenate(groups)
+        if len(pooled) < 2:
+            return 0.0
+        count = len(pooled) / len(groups)
+        if width is not None:
+            return _largest_gap(
+                totals, lambda x: tucson.geometric_total_cdf(x, groups=count, p=1 - 1 / pooled.mean()), True
+            )
+        shape = float(fit_gamma(pooled).forms()[0, 0])
+        return _largest_gap(
+            totals, lambda x: eagleson.annual_cdf(x / totals.mean(), storms=count, shape=shape), False
+        )
+
+    def simulate(random: np.random.Generator) -> float:
+        return misfit([depths.draw(random, count) for count in random.poisson(storms, len(groups))])
+
+    return _rank(misfit(groups), simulate, draws, seed)

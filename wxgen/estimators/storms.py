@@ -1,0 +1,156 @@
+"""Separating a record into storms."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wxgen import _options
+from wxgen._arrays import Array
+from wxgen._errors import InputError
+from wxgen._year import DAYS, parse_day
+from wxgen.records.gauge import ROUNDING, Gauge, RecordArgument, as_gauge
+
+_FEWEST_GAPS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Separated:
+    """Storms by their `first` and `last` wet step. Those not `whole` touch missing data."""
+
+    first: Array
+    last: Array
+    depth: Array
+    whole: Array
+    gap: int
+
+
+def separate(gauge: Gauge, gap: Any, min_depth: float = 0.0) -> Separated:
+    steps = gauge.steps.ravel()
+    least = _gap_in_steps(gauge, gap)
+    wet = np.flatnonzero(steps > 0)
+    begins = np.flatnonzero(np.diff(wet, prepend=-least - 1) > least)
+    first, last = wet[begins], wet[np.append(begins[1:], len(wet))[: len(begins)] - 1]
+    depth = np.add.reduceat(steps[wet], begins) if len(wet) else np.empty(0)
+    # A storm is whole if every step is known out to a full gap on each side. Beyond the record, none is.
+    unknown = np.concatenate([[-1], np.flatnonzero(np.isnan(steps)), [len(steps)]])
+    whole = unknown[np.searchsorted(unknown, first - least)] > last + least
+    kept = depth >= min_depth * ROUNDING
+    return Separated(first[kept], last[kept], depth[kept], whole[kept], least)
+
+
+def _gap_in_steps(gauge: Gauge, gap: Any) -> int:
+    if gap is None:
+        return max(1, gauge.steps_a_day // 12)
+    if gap in ("steps", "runs"):
+        return int(gap == "runs")
+    if gap == "auto":
+        return _automatic_gap(gauge.steps.ravel())
+    try:
+        steps = (
+            pd.Timedelta(gap.replace("d", "D") if isinstance(gap, str) else gap)
+            / pd.Timedelta(days=1)
+            * gauge.steps_a_day
+        )
+    except (TypeError, ValueError):
+        steps = 0
+    if not (round(steps, 6) >= 1 and round(steps, 6) % 1 == 0):
+        raise InputError(
+            f'gap must be "steps", "runs", "auto" or a whole number of steps such as "2D", not {gap!r}'
+        )
+    return round(steps)
+
+
+def _automatic_gap(steps: Array) -> int:
+    """Restrepo and Eagleson's rule: the shortest gap at which the gaps that remain have a CV of 1."""
+    marks = np.flatnonzero(steps != 0)
+    gaps = (np.diff(marks) - 1.0)[np.isfinite(steps[marks[1:]] + steps[marks[:-1]])]
+    least = 1
+    while len(gaps := gaps[gaps >= least]) >= _FEWEST_GAPS:
+        if gaps.std() <= gaps.mean():
+            return least
+        least = int(gaps.min()) + 1
+    raise InputError("no gap leaves dry spells with a CV of 1; give the gap, or use only the rainy season")
+
+
+def separate_storms(record: RecordArgument, *, gap: Any = None, min_depth: float = 0.0) -> pd.DataFrame:
+    """A table of the record's storms: `start`, `duration` in days from first to last wet step, and `depth`.
+
+    Storms that touch missing data are left out. `attrs` holds their number as "set_aside", and the "gap".
+
+    Parameters
+    ----------
+    gap
+        The dry time that parts two storms, such as "6h". The default is Eagleson's: 2 hours, or 1 day in a
+        daily record. "steps" makes each wet step a storm, "runs" each run of them, and "auto" takes the
+        shortest gap at which the remaining gaps have a CV of 1. "2D" gives the Tucson paper's storm groups.
+    min_depth
+        Storms of less than this, in mm, are dropped.
+
+    Examples
+    --------
+    >>> rain = pd.Series([0, 0, 4, 0, 1, 0, 0, 9, 0, 0], pd.date_range("2001-01-01", periods=10))
+    >>> separate_storms(rain, gap="2D").depth.tolist()
+    [5.0, 9.0]
+    """
+    gauge = as_gauge(record)
+    storms = separate(gauge, gap, _options.number("min_depth", min_depth))
+    days = (storms.last - storms.first + 1) / gauge.steps_a_day
+    table = pd.DataFrame({"start": gauge.times(storms.first), "duration": days, "depth": storms.depth})
+    table = table[storms.whole].reset_index(drop=True)
+    table.attrs = {
+        "set_aside": int(np.sum(~storms.whole)),
+        "gap": pd.Timedelta(days=1) * storms.gap / gauge.steps_a_day,
+    }
+    return table
+
+
+def complete_seasons(gauge: Gauge, start: str, days: int) -> dict[int, slice]:
+    """The days of each season that has no missing step, by the year in which it starts."""
+    first, days = parse_day(start, "start"), _options.whole_number("days", days, 1, DAYS)
+    place = gauge.year * DAYS + gauge.day
+    seasons = {}
+    for year in range(gauge.year[0], gauge.year[-1] + 1):
+        begin = year * DAYS + first
+        season = slice(*np.searchsorted(place, [begin, begin + days]))
+        if place[0] <= begin and begin + days <= place[-1] + 1 and np.isfinite(gauge.daily[season]).all():
+            seasons[year] = season
+    if not seasons:
+        raise InputError(f"the record has no complete season of {days} days from {start}; choose another")
+    return seasons
+
+
+def season_storms(
+    record: RecordArgument, *, start: str = "01-01", days: int = 365, gap: Any = None, min_depth: float = 0.0
+) -> dict[int, Array]:
+    """The depths of the storms of each complete season, by the year in which it starts.
+
+    A season's edges cut its storms, so that their depths add up to its total.
+    """
+    gauge, min_depth = as_gauge(record), _options.number("min_depth", min_depth)
+    least = _gap_in_steps(gauge, gap)
+    gap = pd.Timedelta(days=1) * least / gauge.steps_a_day if least else "steps"
+    seasons = complete_seasons(gauge, start, days)
+    return {year: separate(gauge.take(season), gap, min_depth).depth for year, season in seasons.items()}
+
+
+def storm_statistics(seasons: dict[int, Array]) -> dict[str, float]:
+    """Eagleson's (1978) Table 1 from `season_storms`: `storms` a season, and depths' `mean` and `shape`."""
+    depths = np.concatenate(list(seasons.values()))
+    if len(depths) < 2 or not np.ptp(depths):
+        raise InputError("the seasons hold fewer than two different storms; use a longer record")
+    mean = float(depths.mean())
+    return {"storms": len(depths) / len(seasons), "mean": mean, "shape": mean**2 / float(depths.var(ddof=1))}
+
+
+def rate_against_threshold(seasons: dict[int, Array], *, thresholds: Any) -> tuple[float, float]:
+    """m0 and the slope for each mm in the Tucson paper's line, ln m = ln m0 - slope * c."""
+    depths, thresholds = np.concatenate(list(seasons.values())), np.asarray(thresholds, float)
+    counts = np.sum(depths >= thresholds[:, None] * ROUNDING, axis=1)
+    if len(np.unique(thresholds)) < 2 or not counts.all():
+        raise InputError(
+            f"give two or more thresholds, none above the largest storm's {depths.max(initial=0):g} mm"
+        )
+    slope, intercept = np.polyfit(thresholds, np.log(counts / len(seasons)), 1)
+    return float(np.exp(intercept)), float(-slope)

@@ -1,0 +1,67 @@
+"""Eagleson (1978), "The distribution of annual precipitation derived from observed storm sequences".
+
+Storms arrive as a Poisson process, `storms` (m) of them in a mean season, with gamma depths of `shape` k.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special, stats
+
+from wxgen._arrays import Array
+from wxgen.papers._series import gamma_mixture_cdf, likely_counts, positive
+
+__all__ = [
+    "annual_cdf",
+    "annual_variance",
+    "bessel_depth_cdf",
+    "interarrival_cdf",
+    "plotting_positions",
+    "pulse_laws",
+]
+
+
+def annual_cdf(z: ArrayLike, *, storms: float, shape: float) -> Any:
+    """The CDF of z = total / mean total: exp(-m) [1 + sum of m**n / n! P(n k, m k z)] (eq. 36).
+
+    >>> round(float(annual_cdf(1.0, storms=109, shape=0.5)), 4)
+    0.5184
+    """
+    positive(storms=storms, shape=shape)
+    masses = stats.poisson.pmf(likely_counts(storms), storms)
+    return gamma_mixture_cdf(storms * shape * np.asarray(z), masses, shape)
+
+
+def annual_variance(*, storms: float, shape: float) -> float:
+    """The variance of z: (1 + 1 / k) / m (eq. 30)."""
+    positive(storms=storms, shape=shape)
+    return (1 + 1 / shape) / storms
+
+
+def pulse_laws(*, duration: float, gap: float, intensity: float) -> dict[str, Any]:
+    """The exponential laws of duration, gap and intensity, from their means (eqs. 37, 39 and 41)."""
+    means = {"duration": duration, "gap": gap, "intensity": intensity}
+    positive(**means)
+    return {name: stats.expon(scale=mean) for name, mean in means.items()}
+
+
+def interarrival_cdf(time: ArrayLike, *, duration: float, gap: float) -> Any:
+    """The CDF of a duration plus a gap, from their means (eq. 47). It holds for equal means too."""
+    positive(duration=duration, gap=gap)
+    time = np.maximum(time, 0)
+    slow, fast = sorted((1 / duration, 1 / gap))
+    return 1 - np.exp(-slow * time) * (1 + slow * time * special.exprel((slow - fast) * time))
+
+
+def bessel_depth_cdf(depth: ArrayLike, *, intensity: float, duration: float) -> Any:
+    """The CDF of an exponential intensity times an independent duration, from their means (eq. 53)."""
+    positive(intensity=intensity, duration=duration)
+    root = np.clip(2 * np.sqrt(np.maximum(depth, 0) / (intensity * duration)), 1e-150, 1e3)
+    return np.maximum(1 - root * special.k1(root), 0)
+
+
+def plotting_positions(values: ArrayLike) -> tuple[Array, Array]:
+    """The values in order, and rank / (N + 1) for each (eq. 54)."""
+    ranked = np.sort(np.asarray(values, float), axis=None)
+    return ranked, np.arange(1, len(ranked) + 1) / (len(ranked) + 1)

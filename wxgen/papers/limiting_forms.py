@@ -1,0 +1,74 @@
+"""Eagleson's limiting forms of the distribution of annual precipitation.
+
+The season's length is uniform. `storms` (m) arrive in a season of mean length, and `min_storms` (m0) in the
+shortest. Depths are gamma of `shape` k, and z is the total over its mean.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special, stats
+
+from wxgen import _options
+from wxgen.papers._series import gamma_mixture_cdf, likely_counts, positive
+from wxgen.papers.eagleson import annual_cdf as constant_season_cdf
+
+__all__ = [
+    "arid_cdf",
+    "constant_season_cdf",
+    "count_pmf",
+    "humid_cdf",
+    "humid_order",
+    "random_season_cdf",
+    "variance_parts",
+]
+
+
+def count_pmf(count: ArrayLike, *, storms: float, min_storms: float = 0.0) -> Any:
+    """P(N = n) = [P(n + 1, 2m - m0) - P(n + 1, m0)] / (2 (m - m0)), which is eq. 39 where m0 = 0."""
+    positive(storms=storms)
+    spread = storms - _options.number("min_storms", min_storms, 0, storms)
+    if spread < 1e-5:  # The difference would lose more than the Poisson limit does.
+        return stats.poisson.pmf(count, storms)
+    count = np.asarray(count)
+    between = special.gammainc(count + 1, storms + spread) - special.gammainc(count + 1, min_storms)
+    return np.where((count >= 0) & (count % 1 == 0), between / (2 * spread), 0)[()]
+
+
+def random_season_cdf(z: ArrayLike, *, storms: float, shape: float, min_storms: float = 0.0) -> Any:
+    """The CDF of z: P(N = 0) + sum of P(N = n) P(n k, m k z) (eq. 26).
+
+    `constant_season_cdf` is case 1 (eq. 31), where m0 = m.
+    """
+    positive(storms=storms, shape=shape)
+    masses = count_pmf(likely_counts(2 * storms), storms=storms, min_storms=min_storms)
+    return gamma_mixture_cdf(storms * shape * np.asarray(z), masses, shape)
+
+
+def variance_parts(*, storms: float, shape: float, min_storms: float = 0.0) -> dict[str, float]:
+    """The variance of z that comes from `depth`, the `count` of storms and the `season` (eq. 28)."""
+    positive(storms=storms, shape=shape)
+    shortest = _options.number("min_storms", min_storms, 0, storms) / storms
+    return {"depth": 1 / (storms * shape), "count": 1 / storms, "season": (1 - shortest) ** 2 / 3}
+
+
+def humid_cdf(z: ArrayLike, *, order: float) -> Any:
+    """Case 2, a constant number of storms: P(m k, m k z), with `order` = m k (eq. 35)."""
+    positive(order=order)
+    return special.gammainc(order, order * np.maximum(z, 0))
+
+
+def humid_order(totals: ArrayLike) -> float:
+    """m k from annual totals alone: one over the variance of z, by the first term of eq. 28."""
+    totals = np.asarray(totals, float)
+    spread = float(totals.var(ddof=1)) if totals.size > 1 else 0.0
+    positive(**{"the variance of the totals": spread})
+    return float(totals.mean() ** 2 / spread)
+
+
+def arid_cdf(z: ArrayLike, *, storms: float) -> Any:
+    """Case 3, a constant depth and m0 = 0: the sum over n <= m z of P(n + 1, 2m) / (2m) (eq. 41)."""
+    positive(storms=storms)
+    counts = likely_counts(2 * storms)
+    return (counts <= storms * np.asarray(z)[..., None] * (1 + 1e-12)) @ count_pmf(counts, storms=storms)

@@ -1,0 +1,122 @@
+"""Todorovic and Yevjevich (1969), "Stochastic process of precipitation".
+
+`rate` is l1, in storms a day; `storms` is L, its integral over a window; `inverse_depth` is the yield
+parameter l2, one over the mean depth. Functions without an x or a time return frozen scipy distributions.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special, stats
+
+from wxgen import _options
+from wxgen._year import DAYS, parse_day
+from wxgen.model import Harmonic, Poisson
+from wxgen.model.seasonal import by_day
+from wxgen.papers._series import positive
+
+__all__ = [
+    "contagious_count",
+    "expected_storms",
+    "storm_count",
+    "storm_depth",
+    "storms_within_depth",
+    "time_to_storm_cdf",
+    "time_to_storm_limit",
+    "total_of_storms",
+    "total_of_storms_limit",
+    "window_total_cdf",
+    "window_total_moments",
+    "window_total_pdf",
+]
+
+Rate = float | Sequence[float] | Harmonic
+
+
+def expected_storms(days: ArrayLike, *, rate: Rate, start: str = "01-01") -> Any:
+    """L: the integral of a constant, monthly or harmonic rate over `days` from `start` (eq. 2.47)."""
+    daily = np.roll(by_day(Poisson(rate=rate).rate), -parse_day(start, "start"))
+    years, rest = np.divmod(np.maximum(days, 0), DAYS)
+    return years * daily.sum() + np.interp(rest, np.arange(DAYS + 1), np.append(0, daily.cumsum()))
+
+
+def storm_count(*, storms: float) -> Any:
+    """First descriptor, the number of storms in a window: Poisson with mean L (eq. 2.32)."""
+    positive(storms=storms)
+    return stats.poisson(storms)
+
+
+def contagious_count(*, rate: float, rise: float, days: float) -> Any:
+    """The count when the rate after n storms is `rate + n * rise`: negative binomial.
+
+    Its size is rate / rise and its success probability exp(-rise days): eqs. 2.35 and 2.36, corrected.
+    """
+    positive(rate=rate, rise=rise, days=days)
+    return stats.nbinom(rate / rise, np.exp(-rise * days))
+
+
+def storms_within_depth(*, depth: float, inverse_depth: float) -> Any:
+    """Second descriptor, the number of storms whose sum stays within `depth`: Poisson (eq. 2.54)."""
+    positive(depth=depth, inverse_depth=inverse_depth)
+    return stats.poisson(inverse_depth * depth)
+
+
+def time_to_storm_cdf(days: ArrayLike, *, count: int, rate: Rate, start: str = "01-01") -> Any:
+    """Third descriptor, the CDF of the time to storm number `count`: P(n, L(t)) (eq. 2.48)."""
+    return special.gammainc(
+        _options.whole_number("count", count, 1), expected_storms(days, rate=rate, start=start)
+    )
+
+
+def time_to_storm_limit(*, count: int, rate: float) -> Any:
+    """Its normal limit for the year's mean rate: mean n / l1, variance (n - 1) / l1**2 (eq. 2.62)."""
+    positive(rate=rate)
+    return _normal_limit(count, rate)
+
+
+def total_of_storms(*, count: int, inverse_depth: float) -> Any:
+    """Fourth descriptor, the total of `count` storms: gamma of shape n and rate l2 (eq. 2.52)."""
+    positive(inverse_depth=inverse_depth)
+    return stats.gamma(_options.whole_number("count", count, 1), scale=1 / inverse_depth)
+
+
+def total_of_storms_limit(*, count: int, inverse_depth: float) -> Any:
+    """Its normal limit: mean n / l2, variance (n - 1) / l2**2 (eq. 2.63)."""
+    positive(inverse_depth=inverse_depth)
+    return _normal_limit(count, inverse_depth)
+
+
+def _normal_limit(count: int, rate: float) -> Any:
+    return stats.norm(_options.whole_number("count", count, 2) / rate, np.sqrt(count - 1) / rate)
+
+
+def storm_depth(*, inverse_depth: float) -> Any:
+    """Fifth descriptor, the depth of any one storm: exponential (from eq. 2.25)."""
+    return total_of_storms(count=1, inverse_depth=inverse_depth)
+
+
+def window_total_cdf(x: ArrayLike, *, storms: float, inverse_depth: float) -> Any:
+    """Sixth descriptor, the CDF of a window's total, with its atom exp(-L) (eq. 2.70).
+
+    The double sum is the chance that one Poisson count does not exceed another, a noncentral chi-square.
+    """
+    positive(storms=storms, inverse_depth=inverse_depth)
+    x = np.asarray(x, float)
+    return np.where(x < 0, 0, 1 - special.chndtr(2 * storms, 2, 2 * inverse_depth * np.maximum(x, 0)))[()]
+
+
+def window_total_pdf(x: ArrayLike, *, storms: float, inverse_depth: float) -> Any:
+    """Its density above zero (eq. 2.71), in the scaled form of eq. 2.72 with the lost square restored."""
+    positive(storms=storms, inverse_depth=inverse_depth)
+    x = np.asarray(x, float)
+    scaled = np.maximum(inverse_depth * x, 1e-200)
+    bessel = np.exp(-((np.sqrt(storms) - np.sqrt(scaled)) ** 2)) * special.i1e(2 * np.sqrt(storms * scaled))
+    return np.where(x < 0, 0, inverse_depth * np.sqrt(storms / scaled) * bessel)[()]
+
+
+def window_total_moments(*, storms: float, inverse_depth: float) -> tuple[float, float]:
+    """Its mean L / l2 (eq. 2.74) and variance 2 L / l2**2 (eq. 2.75)."""
+    positive(storms=storms, inverse_depth=inverse_depth)
+    return storms / inverse_depth, 2 * storms / inverse_depth**2
