@@ -1,6 +1,7 @@
 """Turning a user's file into text, however it was saved."""
 
 import codecs
+import re
 from os import PathLike
 from pathlib import Path
 
@@ -31,13 +32,49 @@ def existing_file(path: PathArgument) -> Path:
     return found
 
 
-def decode(data: bytes, name: str) -> str:
+def decode(data: bytes) -> str:
     """The text of a file, with Unix line ends."""
-    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), "utf-8")
+    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None) or _unmarked(
+        data[:4096]
+    )
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    if "\0" in text:
-        raise InputError(f"{name} is a binary file; save it as text")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        if encoding.startswith(("utf-16", "utf-32")):
+            raise InputError("it is a binary file, or cut short; save it as text") from None
+        text = data.decode(_code_page(data), errors="replace")
+    text = text.rstrip("\0\x1a")
+    if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x1a]", text[:4096])) > 0.01 * len(text[:4096]) + 1:
+        raise InputError("it is a binary file; save it as CSV, text, Excel or NetCDF")
+    if "\r" in text:
+        text = (
+            re.sub(r"\r\r?\n?", "\n", text)
+            if "\r\r" in text
+            else text.replace("\r\n", "\n").replace("\r", "\n")
+        )
+    # Files joined end to end keep their marks.
+    return text.replace("\ufeff", "")
+
+
+def _unmarked(head: bytes) -> str:
+    """UTF-16 without a mark shows as a zero in every other byte."""
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """Lone accents are too little for detection to go on, and are nearly always Western."""
+    sample = b"\n".join(line for line in data[: 2**20].splitlines() if not line.isascii())[: 2**14]
+    accents = sample.decode("utf-8", errors="replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", accents)) > 2 * accents.count("\ufffd"):
+        return "utf-8"  # With a stray byte or two.
+    if not re.search(rb"[\x80-\xff]{4}", sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "big5", "cp1252"]
+    readings = from_bytes(sample, cp_isolation=pages)
+    best = readings.best()
+    return best.encoding if best else "cp1252"

@@ -6,6 +6,7 @@ import pytest
 
 import wxgen
 from tests.fitting.test_fit import monthly_rain
+from tests.model.test_stations import PAR
 from tests.models import CHAIN, chain
 
 
@@ -90,3 +91,27 @@ def test_help_loads_no_heavy_library():
     loaded = {line.rsplit("|")[-1].strip() for line in result.stderr.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numba", "dask", "xarray", "scipy", "pandas", "numpy"}
+
+
+def test_inspect_says_what_was_read_and_draws_it(cli):
+    Path("small.csv").write_text(
+        "Station: Mill $x$\x1b[31m\nday,rain\n01/02/2001,1\n02/02/2001,T\n03/02/2001,77\n05/02/2001,2\n"
+    )
+    result = cli("inspect small.csv --units cm --day-first --missing 77 --plot gaps.png")
+    for expected in (
+        "Mill $x$?[31m",
+        "cm (given",
+        "2001-02-01 to 2001-02-05",
+        "2 steps (40.0%)",
+        "1, taken as dry",
+        "20.0 mm on",
+    ):
+        assert expected in result.out
+    assert Path("gaps.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_station_parameters_stand_in_for_a_record(cli):
+    Path("mill.par").write_text(PAR)
+    result = cli("run mill.par --out job --years 50 --members 2 --seed 1")
+    assert (result.status, "skew" in result.err) == (0, True)
+    assert cli("simulate mill.par -o rain.nc").status == 0

@@ -9,13 +9,21 @@ from typing import Annotated, Any
 import typer
 
 from wxgen import DataWarning, InputError, __version__
-from wxgen.cli import ensembles, models, run
+from wxgen.cli import ensembles, models, records, run
 from wxgen.cli.output import complain
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (run.run, models.fit, ensembles.simulate, models.law, ensembles.verify, models.example):
+for command in (
+    run.run,
+    records.inspect,
+    models.fit,
+    ensembles.simulate,
+    models.law,
+    ensembles.verify,
+    models.example,
+):
     app.command()(command)
 
 

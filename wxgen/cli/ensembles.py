@@ -7,7 +7,8 @@ from typer import Exit, Option
 
 import wxgen
 from wxgen._files import check_output, format_size
-from wxgen.cli.options import EnsembleFile, FalseAlarm, Flags, ModelFile, Overwrite, with_flags
+from wxgen.cli.models import load
+from wxgen.cli.options import EnsembleFile, FalseAlarm, Flags, ModelFile, Overwrite, Station, with_flags
 from wxgen.cli.output import say
 
 if TYPE_CHECKING:
@@ -20,11 +21,12 @@ def simulate(
     *,
     out: Annotated[Path, Option("--out", "-o", help="The NetCDF file to write.")],
     running: Flags,
+    station: Station = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Simulate an ensemble from a model, and write it."""
     check_output(out, overwrite=overwrite)
-    ensemble = wxgen.simulate(wxgen.load_model(model), **running)
+    ensemble = wxgen.simulate(load(model, station), **running)
     say_written(wxgen.write(ensemble, out, overwrite=overwrite), ensemble)
 
 

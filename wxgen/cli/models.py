@@ -8,8 +8,8 @@ from typer import Argument, Option
 import wxgen
 from wxgen import _options
 from wxgen._files import check_output
-from wxgen.cli.options import Flags, ModelFile, Overwrite, RecordFile, with_flags
-from wxgen.cli.output import say, say_table
+from wxgen.cli.options import Flags, ModelFile, Overwrite, RecordFile, Station, with_flags
+from wxgen.cli.output import complain, say, say_table
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -35,6 +35,14 @@ def fit(
     say(f"Wrote {model.save(out)}")
 
 
+def load(path: Path, station: str | None) -> "wxgen.Model":
+    """Load a model, and pass on what its notes say was assumed or approximated."""
+    model = wxgen.load_model(path, station=station)
+    for note in model.notes:
+        complain("note", note)
+    return model
+
+
 def say_months(model: "wxgen.Model", record: "xr.DataArray") -> None:
     from wxgen.analysis.months import monthly_means
 
@@ -52,12 +60,13 @@ def law(
     ] = None,
     days: Annotated[int, Option(help="The window's length.")] = 365,
     leap: Annotated[bool, Option("--leap", help="Put a 29 February in the window.")] = False,
+    station: Station = None,
 ) -> None:
     """Print the exact quantiles and return levels of a window's rain."""
     from wxgen._year import format_day
 
     _options.choice("the statistic", statistic, ("total", "maximum", "count"))
-    loaded = wxgen.load_model(model)
+    loaded = load(model, station)
     exact = getattr(wxgen.laws, statistic)(loaded, start=start, days=days, leap=leap)
     event = loaded.occurrence.event
     subject = {"total": "Total rain", "maximum": f"Largest {event}", "count": f"Number of {event}s"}[

@@ -8,9 +8,12 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-ModelFile = Annotated[Path, Argument(metavar="MODEL", help="A model file.")]
+ModelFile = Annotated[
+    Path, Argument(metavar="MODEL", help="A model file, CLIGEN .par or SWAT+ weather-wgn.cli.")
+]
 RecordFile = Annotated[Path, Argument(metavar="RECORD", help="A rain-gauge file.")]
 EnsembleFile = Annotated[Path, Argument(metavar="FILE", help="An ensemble that wxgen wrote.")]
+Station = Annotated[str | None, Option(help="The station to take from a SWAT+ weather-wgn.cli file.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace an existing output.")]
 FalseAlarm = Annotated[float, Option(help="The chance, at most, that a right ensemble fails verification.")]
 
@@ -21,6 +24,19 @@ _GROUPS: dict[str, dict[str, Any]] = {
     "reading": {
         "units": Annotated[str | None, Option(help="The record's units: mm, cm, in, 0.1mm or 0.01in.")],
         "column": Annotated[str | None, Option(help="The record's rain column.")],
+        "station": Annotated[str | None, Option(help="The station to read, by its name or identifier.")],
+        "sheet": Annotated[str | None, Option(help="The workbook's sheet to read.")],
+        "missing": Annotated[
+            list[str] | None, Option(help="A further code that means no data. May be repeated.")
+        ],
+        "day_first": Annotated[
+            bool | None,
+            Option("--day-first/--month-first", " /--no-day-first", help="How to read 01/02/2001."),
+        ],
+        "stamps": Annotated[
+            str | None, Option(help="start or end: which end of a step the record's times mark.")
+        ],
+        "drop_suspect": Annotated[bool | None, Option("--drop-suspect", help="Make suspect values missing.")],
     },
     "fitting": {
         "occurrence": Annotated[

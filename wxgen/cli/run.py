@@ -10,7 +10,7 @@ import wxgen
 from wxgen import InputError, _options
 from wxgen._files import check_output, staged
 from wxgen.cli.ensembles import say_written
-from wxgen.cli.models import say_months
+from wxgen.cli.models import load, say_months
 from wxgen.cli.options import FalseAlarm, Flags, Overwrite, flag_names, with_flags
 from wxgen.cli.output import say
 
@@ -53,12 +53,11 @@ def run(
         say_months(model, record)
         if model.occurrence.kind == "poisson":
             running.setdefault("step", format_step(as_gauge(record).steps_a_day))
-    elif reading or fitting:
-        raise InputError(
-            f"{source} is a model, and only a record takes {flag_names(reading | fitting)}; leave that out"
-        )
     else:
-        model = wxgen.load_model(source)
+        station = reading.pop("station", None)
+        if reading or fitting:
+            raise InputError(f"{source} is a model, and only a record takes {flag_names(reading | fitting)}")
+        model = load(source, station)
     ensemble = wxgen.simulate(model, **running)
 
     # An earlier run's three files stay together until all three new ones are ready.

@@ -9,27 +9,46 @@ from wxgen._errors import InputError
 from wxgen._text import PathArgument, decode, existing_file
 from wxgen._units import MM_PER_UNIT
 from wxgen.model.model import FORMAT, Model
+from wxgen.model.stations import CLIGEN, SWAT_GENERATOR, parse_cligen, parse_swat_generator
 
-_LARGEST_FILE = 50_000_000
+_LARGEST_FILE = 200_000_000
+_TOML = re.compile(r"^\s*(\[occurrence|format *= *\d+\s*(#|$))", re.M)
 
 
-def load_model(path: PathArgument) -> Model:
-    """Read a model file. Depths in other units are converted to mm."""
+def load_model(path: PathArgument, *, station: str | None = None) -> Model:
+    """Read a model file, a CLIGEN .par file or a SWAT+ weather-wgn.cli file. Depths become mm.
+
+    `station` chooses among those of a SWAT+ file. The model's `notes` say what was approximated.
+    """
     file = existing_file(path)
-    if file.stat().st_size > _LARGEST_FILE:
-        raise InputError(f"{file} is too large to be a model file; if it is a record, fit a model to it")
-    return parse_model(decode(file.read_bytes(), str(file)), name=str(file))
+    try:
+        if file.stat().st_size > _LARGEST_FILE:
+            raise InputError("it is too large to be a model file; if it is a record, fit a model to it")
+        text = decode(file.read_bytes())
+        if not _TOML.search(text) and SWAT_GENERATOR.search(text):
+            return parse_swat_generator(text, station)
+        if station is not None:
+            raise InputError("it has no stations to choose from; leave out station")
+        if not _TOML.search(text) and CLIGEN.search(text):
+            return parse_cligen(text)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    return parse_model(text, name=str(file))
+
+
+def is_model_text(text: str) -> bool:
+    return any(pattern.search(text) for pattern in (_TOML, CLIGEN, SWAT_GENERATOR))
 
 
 def is_model_file(path: PathArgument) -> bool:
     """Whether a file is meant as a model, sound or not, rather than as a record."""
     file = existing_file(path)
     with file.open("rb") as stream:
-        head = stream.read(2**16).replace(b"\0", b"")
-    return (
-        file.suffix.lower() == ".toml"
-        or re.search(rb"\[occurrence|(^|[\r\n])format *= *\d", head) is not None
-    )
+        head = stream.read(2**16)
+    # An ensemble holds a model's text too, but is not text itself.
+    packed = head.startswith((b"CDF", b"\x89HDF", b"PK"))
+    text = head.replace(b"\0", b"").decode("ascii", "ignore").replace("\r", "\n")
+    return file.suffix.lower() == ".toml" or (not packed and is_model_text(text))
 
 
 def parse_model(text: str, *, name: str = "the model") -> Model:

@@ -1,32 +1,127 @@
 """`read_record`: any gauge file in, a regular record in mm out."""
 
-import gzip
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
 
+import numpy as np
 import xarray as xr
 
+from wxgen import _options
 from wxgen._errors import InputError
 from wxgen._text import PathArgument, decode, existing_file
-from wxgen.records import ghcn
-from wxgen.records.plain import read_plain
+from wxgen._units import MM_PER_UNIT
+from wxgen.model.file import is_model_text
+from wxgen.records import ghcn, source
+from wxgen.records.agencies import SWAT_HEADER, read_agency_table, read_swat
+from wxgen.records.layouts import read_table
+from wxgen.records.netcdf import read_netcdf
 from wxgen.records.quality import to_record
-from wxgen.records.readings import Options
+from wxgen.records.readings import Options, Readings
+from wxgen.records.splitting import find_table
+from wxgen.records.table import NUMBER, Table
 
 
-def read_record(path: PathArgument, *, units: str | None = None, column: str | None = None) -> xr.DataArray:
-    """Read a gauge file."""
-    file, options = existing_file(path), Options(units, column)
-    data = file.read_bytes()
-    if not data.strip():
-        raise InputError(f"{file} is empty; check the path")
-    text = decode(gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data, str(file))
-    reader = (
-        ghcn.read_dly
-        if ghcn.DLY.match(text)
-        else ghcn.read_by_station
-        if ghcn.BY_STATION.match(text)
-        else read_plain
+def read_record(
+    path: PathArgument,
+    *,
+    units: str | None = None,
+    column: str | None = None,
+    station: str | None = None,
+    missing: Iterable[float | str] = (),
+    day_first: bool | None = None,
+    drop_suspect: bool = False,
+    sheet: str | None = None,
+    stamps: str | None = None,
+) -> xr.DataArray:
+    """Read a gauge file, whose format is found from its content.
+
+    The record has regular steps stamped at their starts, is in mm, and is NaN where the rain is not known.
+    Its `attrs` say what was read and what was set aside.
+
+    Parameters
+    ----------
+    units
+        "mm", "cm", "in", "0.1mm" or "0.01in". Needed where the file does not state them.
+    column, station, sheet
+        Which to read, where the file has several.
+    missing
+        Further codes, numbers or text, that mean no data.
+    day_first
+        Whether 01/02/2001 is 1 February. Needed where the dates themselves do not show it.
+    drop_suspect
+        Make suspect values missing, instead of only warning of them.
+    stamps
+        "start" or "end": which end of a sub-daily step the file's times mark, where it is judged wrongly.
+    """
+    file = existing_file(path)
+    if day_first not in (None, True, False):
+        raise InputError(f"day_first must be True or False, not {day_first!r}")
+    options = Options(
+        units=None if units is None else _options.choice("units", units, MM_PER_UNIT),
+        column=None if column is None else str(column),
+        station=None if station is None else str(station),
+        missing=_codes(missing),
+        day_first=day_first,
+        drop_suspect=drop_suspect,
+        sheet=sheet,
+        stamps=None if stamps is None else _options.choice("stamps", stamps, ("start", "end")),
     )
     try:
-        return to_record(reader(text, options), options)
+        return to_record(_read(file, options), options).assign_attrs(file=file.name)
     except InputError as error:
-        raise InputError(f"{file}: {error}") from None
+        raise InputError(f"{file}{',' if str(error).startswith('line ') else ':'} {error}") from None
+
+
+def _codes(missing: Any) -> tuple[float | str, ...]:
+    codes = [] if missing is None else [missing] if np.isscalar(missing) else list(missing)
+    return tuple(
+        float(str(code).replace(",", ".")) if NUMBER.fullmatch(str(code)) else str(code) for code in codes
+    )
+
+
+def _read(file: Path, options: Options) -> Readings:
+    with file.open("rb") as stream:
+        if source.is_netcdf(stream.read(8)):
+            return read_netcdf(file, None, options)
+    data = source.unpack(file, options.station)
+    if source.is_netcdf(data):
+        return read_netcdf(file, data, options)
+    if source.is_workbook(data):
+        return _read_table(_choose_sheet(source.sheet_texts(data), options.sheet), options)
+    text = decode(data)
+    del data
+    head = text[:10_000]
+    if not text or text.isspace():
+        raise InputError("it is empty; check the path")
+    if is_model_text(head):
+        raise InputError(
+            "it holds a model's parameters, not a record; give it to load_model, run or simulate"
+        )
+    if re.match(r"\s*(<[!?a-z]|[\[{]\s*[\"{\[])", head, re.I):
+        raise InputError("it is a web page, XML or JSON; give a table, such as CSV")
+    if ghcn.DLY.search(head):
+        return ghcn.read_dly(text, options)
+    if by_station := ghcn.BY_STATION.search(head):
+        return ghcn.read_by_station(text, by_station[1], options)
+    if header := SWAT_HEADER.search(head):
+        return read_swat(text, header, options)
+    return _read_table(find_table(text), options)
+
+
+def _read_table(table: Table, options: Options) -> Readings:
+    return read_agency_table(table, options) or read_table(table, options)
+
+
+def _choose_sheet(texts: dict[str, str], wanted: str | None) -> Table:
+    if wanted is not None:
+        return find_table(texts[_options.choice("sheet", wanted, texts)])
+    # Sheets of notes and charts have few rows that hold both a date and a number.
+    sizes = {
+        name: len(re.findall(r"^.*\d{4}.*\t.*\d|\d\t.*\d{4}", text, re.M)) for name, text in texts.items()
+    }
+    likely = [name for name, size in sizes.items() if size >= min(28, max(sizes.values()))]
+    if len(likely) != 1 and any(sizes.values()):
+        raise InputError(f"several sheets hold data: {', '.join(likely)}; choose one with sheet")
+    return find_table(texts[likely[0]] if likely else "")

@@ -25,23 +25,43 @@ class Options:
     missing: tuple[float | str, ...] = ()
     day_first: bool | None = None
     drop_suspect: bool = False
+    sheet: str | None = None
+    stamps: str | None = None
+
+
+@dataclass(frozen=True)
+class DrySteps:
+    """For a format that lists only wet steps: the rest are dry, outside `gaps` and within `months`.
+
+    Gaps are pairs of stamps as written, both included. `months` is None if all were reported.
+    """
+
+    gaps: list[tuple[int, int]]
+    months: Array | None
 
 
 @dataclass
 class Readings:
-    """Rows as the file has them: in any order, with gaps and repeats, and in its own units.
-
-    `stamps` are datetime64[s] and mark the start of a step. `spans` counts the steps that an accumulated
-    value covers, ending with its own. `lines` are for messages.
-    """
+    """Rows as the file has them: in any order, with gaps and repeats, and in its own units."""
 
     format: str
-    stamps: Array
+    seconds: Array
+    """Each row's stamp as written, in seconds from 1970."""
     values: Array
     status: Array
     lines: Array
     spans: Array | None = None
+    """The steps that an accumulated value covers, ending with its own."""
+    offsets: Array | None = None
+    """Each stamp's time zone, in seconds."""
+    stamps_end: bool = False
+    step: int | None = None
+    """In seconds, where the format fixes it."""
     units: str | None = None
+    per_seconds: int | None = None
+    """For a rate, the time that it is for."""
     units_basis: str = ""
-    step_seconds: int | None = None
+    units_inferred: bool = False
+    dry: DrySteps | None = None
+    calendar: str = "standard"
     site: dict[str, Any] = field(default_factory=dict)

@@ -1,0 +1,37 @@
+"""`wxgen inspect`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import wxgen
+from wxgen import _options
+from wxgen._files import check_output, staged
+from wxgen.cli.options import Flags, Overwrite, RecordFile, with_flags
+from wxgen.cli.output import say
+
+
+@with_flags
+def inspect(
+    record: RecordFile,
+    *,
+    reading: Flags,
+    plot: Annotated[
+        Path | None, Option(help="Draw the gaps and annual totals into this PNG, SVG or PDF file.")
+    ] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Print what was read from a record, and what was set aside."""
+    from wxgen.analysis.inspection import describe_record, draw_record
+
+    if plot:
+        _options.choice("the ending of --plot", plot.suffix.lower(), (".png", ".svg", ".pdf"))
+        plot = check_output(plot, overwrite=overwrite)
+    rain = wxgen.read_record(record, **reading)
+    for label, text in describe_record(rain).items():
+        say(f"{label:<14}{text}")
+    if plot:
+        with staged(plot) as partial:
+            draw_record(rain).savefig(partial, format=plot.suffix.lower()[1:], dpi=130)
+        say(f"Wrote {plot}")

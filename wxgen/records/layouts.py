@@ -1,0 +1,206 @@
+"""From a table to readings: a row for each step, or rows with days, hours or months across."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from wxgen._arrays import Array
+from wxgen._errors import InputError
+from wxgen.records import words as vocabulary
+from wxgen.records.dates import parse_clock
+from wxgen.records.readings import Options, Readings
+from wxgen.records.site import choose_station, describe_site
+from wxgen.records.stamps import DAY, Stamps, read_stamps, to_days
+from wxgen.records.table import Column, Table
+from wxgen.records.values import apply_flags, choose_column, find_units, holds_numbers, read_values
+from wxgen.records.words import words
+
+
+def refuse_totals(period: str) -> InputError:
+    return InputError(f"it holds {period} totals, and wxgen needs daily or finer rain; get the daily record")
+
+
+def read_table(table: Table, options: Options) -> Readings:
+    table = _rain_rows(choose_station(table, options.station), options)
+    stamps = read_stamps(table, options.day_first)
+    others = [column for column in table.columns if column not in stamps.used]
+    months = [column for column in others if vocabulary.month_number(column.name)]
+    if stamps.month is None:
+        if stamps.day is None or len(months) != 12:
+            raise refuse_totals(
+                "monthly" if len(months) >= 12 or (not table.has_header and len(others) >= 12) else "annual"
+            )
+        numbers = np.array([vocabulary.month_number(column.name) for column in months])
+        return _read_across(table, stamps, months, options, month=numbers)
+    if stamps.day is None:
+        days = _numbered(table, others, [31, 30, 29, 28])
+        if not days or min(days) != 1:
+            raise refuse_totals("monthly")
+        return _read_across(table, stamps, list(days.values()), options, day=np.array(list(days)))
+    times = (
+        {}
+        if options.column or (stamps.seconds is not None and np.ptp(stamps.seconds))
+        else _times_across(table, others)
+    )
+    if times:
+        return _read_across(table, stamps, list(times.values()), options, seconds=np.array(list(times)))
+    column = choose_column(table, stamps.used, options)
+    readings = read_long(table, stamps, column, options)
+    apply_flags(table, column, readings.values, readings.status)
+    return readings
+
+
+def _rain_rows(table: Table, options: Options) -> Table:
+    """Of a table with a row for each variable, only the rain."""
+    for column in table.named(vocabulary.ELEMENT)[:1]:
+        kinds = [text for text in column.texts if vocabulary.RAIN.search(words(text))]
+        if len(kinds) != 1 and len(column.texts) > 1:
+            raise InputError(
+                f"column {column.name} lists {', '.join(column.texts[:20])}; keep only the rows of rain"
+            )
+        if kinds:
+            table = table.take(column.isin(*kinds))
+            table.titles.append(kinds[0])
+    return table
+
+
+def read_long(table: Table, stamps: Stamps, column: Column, options: Options) -> Readings:
+    if stamps.month is None or stamps.day is None:
+        raise refuse_totals("annual" if stamps.month is None else "monthly")
+    if len(table.columns) > len(stamps.used) + 1:
+        table.refuse(
+            table.ragged, lambda _: "it has fewer cells than the other rows; write NA in each empty one"
+        )
+    days, exists = to_days(stamps.year, stamps.month, stamps.day)
+    values, status = read_values(table, column, options)
+    # Some tables give every month 31 rows.
+    padding = ~exists & ~(values >= 0) & (stamps.day > 28) & (stamps.day <= 31) & (stamps.month <= 12)
+    table.refuse(
+        ~exists & ~padding,
+        lambda row: f"there is no date {' '.join(each[row] for each in stamps.used)}; mend it",
+    )
+    seconds = days * DAY + (0 if stamps.seconds is None else stamps.seconds)
+    if padding.any():
+        seconds[padding] = seconds[np.argmax(exists)]
+    readings = _described(
+        table, column, Readings("table", seconds, values, status, table.lines, offsets=stamps.offsets)
+    )
+    if stamps.seconds is not None:
+        named_end = any(vocabulary.END.search(each.words) for each in stamps.used)
+        readings.stamps_end = named_end or _marks_ends(stamps.seconds, seconds)
+    return readings
+
+
+def _marks_ends(clock: Array, seconds: Array) -> bool:
+    """Days that run up to 24:00 and have no 00:00 are stamped at each step's end.
+
+    The exception is a sub-daily record that opens at 24:00, which is only spelling midnight that way.
+    """
+    return bool(
+        (clock == DAY).all() or (clock.max() == DAY and clock.min() > 0 and clock[np.argmin(seconds)] != DAY)
+    )
+
+
+def _described(table: Table, column: Column, readings: Readings) -> Readings:
+    readings.units, readings.per_seconds, readings.units_basis = find_units(table, column)
+    readings.site = {"column": column.name, **describe_site(table)}
+    return readings
+
+
+def _numbered(table: Table, others: Sequence[Column], counts: Sequence[int]) -> dict[int, Column]:
+    """A family of columns such as D1, D2, ..., by their numbers. Without a header, all that are left."""
+    if not table.has_header:
+        filled = list(others)
+        while len(filled) > counts[0] and not filled[-1].sample:
+            filled.pop()
+        return dict(enumerate(filled, 1)) if len(filled) in counts else {}
+    families: dict[str, dict[int, Column]] = defaultdict(dict)
+    for column in others:
+        if (match := re.fullmatch(r"(\D*)(\d+)(\D*)", column.words)) and holds_numbers(column):
+            families[f"{match[1]} {re.sub('^(st|nd|rd|th)$', '', match[3])}"][int(match[2])] = column
+    complete = [
+        family
+        for name, family in families.items()
+        if len(family) in counts
+        and not vocabulary.FLAG.search(name)
+        and not vocabulary.STATION.search(name.strip())
+        and np.ptp(np.diff(list(family))) == 0
+    ]
+    # Columns of flags are numbered too, but are mostly empty.
+    return max(complete, key=lambda family: sum(len(each.sample) for each in family.values()), default={})
+
+
+def _times_across(table: Table, others: Sequence[Column]) -> dict[int, Column]:
+    """Columns for the steps of a day, by the second at which each starts."""
+    clocks = {
+        clock.seconds: column
+        for column in others
+        if (clock := parse_clock(re.split(r" ?[-(]", column.name)[0]))
+    }
+    if len(clocks) < 2:
+        hours = _numbered(table, others, [24])
+        scale = 36 if max(hours, default=0) >= 2300 else 3600
+        clocks = {scale * number: column for number, column in hours.items()}
+    if not clocks:
+        return {}
+    step = DAY // len(clocks)
+    starts = np.array(list(clocks))
+    if len(clocks) * step != DAY or (np.diff(starts) % DAY != step).any():
+        raise InputError(
+            "its columns of times are not the even steps of one whole day; give a row for each step"
+        )
+    # Columns that run 1 to 24, or 01:00 to 00:00, are named for their ends. Others may run past midnight.
+    first = 0 if starts[0] == step else starts[0]
+    return {int(first + step * index): column for index, column in enumerate(clocks.values())}
+
+
+def _read_across(
+    table: Table, stamps: Stamps, columns: Sequence[Column], options: Options, **across: Array
+) -> Readings:
+    """`across` gives each column's month, day or seconds."""
+    values, status = (
+        np.column_stack(part)
+        for part in zip(*(read_values(table, column, options) for column in columns), strict=True)
+    )
+    rows = {
+        name: np.asarray(getattr(stamps, name))[:, None]
+        for name in ("year", "month", "day")
+        if name not in across
+    }
+    year, month, day = np.broadcast_arrays(
+        *({**rows, **across}[name] for name in ("year", "month", "day")), values
+    )[:3]
+    days, exists = to_days(year, month, day)
+    filled = np.column_stack([column.filled for column in columns])
+    table.refuse(
+        table.ragged & (filled != exists).any(axis=1),
+        lambda _: "it has too few cells; write NA in each empty one",
+    )
+    table.refuse(
+        ~exists.any(axis=1),
+        lambda row: f"there is no date {' '.join(each[row] for each in stamps.used)}; mend it",
+    )
+    # Padding is missing or zero. Rain on 30 February means that the cells are out of place.
+    stray = ~exists & (values > 0) & ~np.isin(values, _as_numbers(options.missing))
+    table.refuse(
+        stray.any(axis=1),
+        lambda _: "it has rain on a day that its month lacks; if that is padding, list it in missing",
+    )
+    seconds, lines = (
+        days * DAY + across.get("seconds", 0),
+        np.broadcast_to(table.lines[:, None], values.shape),
+    )
+    shape = {"month": "months", "day": "days", "seconds": "times"}[next(iter(across))]
+    readings = Readings(
+        f"table with {shape} across", seconds[exists], values[exists], status[exists], lines[exists]
+    )
+    readings.step = DAY // len(columns) if "seconds" in across else DAY
+    readings = _described(table, columns[0], readings)
+    readings.site["column"] = f"{columns[0].name} to {columns[-1].name}"
+    return readings
+
+
+def _as_numbers(codes: Sequence[float | str]) -> list[float]:
+    return [code for code in codes if not isinstance(code, str)]

@@ -1,0 +1,156 @@
+"""Reading a column of depths, and choosing which column that is."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from wxgen._arrays import Array
+from wxgen._errors import InputError, warn
+from wxgen.records import words as vocabulary
+from wxgen.records.readings import Options, Status
+from wxgen.records.table import NUMBER, Column, Table
+from wxgen.records.words import stated_units, words
+
+_MISSING = re.compile(
+    r"|na|n/a|n\.a\.?|#n/a|#nv|#[a-z/0]+[!?]|<na>|nan|null|none|m|miss(ing)?|nd|n/d|s/d|[-\u2013\u2014*?./]+",
+    re.I,
+)
+_TRACE = re.compile(r"t|tr\.?|trace|trc|ip|<\s*0?[.,]\d+", re.I)
+# A number may carry its units, or a mark that says that it is an estimate.
+_DRESSED = re.compile(rf"({NUMBER.pattern})\s*(mm|cm|in|\"|e|\*)?", re.I)
+
+
+def _read(text: str, codes: Sequence[str]) -> tuple[float, int]:
+    """The number and its status, which is -1 for text that means nothing known."""
+    text = unicodedata.normalize("NFKC", text)
+    if text.casefold() in codes or _MISSING.fullmatch(text):
+        return np.nan, Status.MEASURED
+    if match := _DRESSED.fullmatch(text.replace("\u2212", "-").lstrip("'")):
+        return float(match[1].replace(",", ".")), Status.MEASURED
+    if re.fullmatch(r"-?\d{1,3}(,\d{3}\.|\.\d{3},|[ \xa0]\d{3}[.,]?)\d*", text):
+        return float(re.sub(r"\D(?=\d{3}\D|\d{3}$)", "", text, count=1).replace(",", ".")), Status.MEASURED
+    return (0.0, Status.TRACE) if _TRACE.fullmatch(text) else (np.nan, -1)
+
+
+def read_values(table: Table, column: Column, options: Options) -> tuple[Array, Array]:
+    codes = [str(code).strip().casefold() for code in options.missing]
+    values, status = np.array([_read(text, codes) for text in column.texts]).T
+    table.refuse(
+        (status < 0)[column.codes],
+        lambda row: (
+            f"{column[row]!r} in column {column.name} is not a depth; if it means no data, list it in missing"
+        ),
+    )
+    return values[column.codes], status.astype(np.int8)[column.codes]
+
+
+def holds_numbers(column: Column) -> bool:
+    return not column.sample or column.share(lambda text: _read(text, ())[1] >= 0) > 0.5
+
+
+def _listed(columns: Sequence[Column]) -> str:
+    return ", ".join(column.name for column in columns[:30]) + ", ..." * (len(columns) > 30)
+
+
+def choose_column(table: Table, taken: Sequence[Column], options: Options) -> Column:
+    others = [column for column in table.columns if column not in taken]
+    if options.column is not None:
+        found = [c for c in others if c.name == options.column] or [
+            c for c in others if c.words == words(options.column)
+        ]
+        if len(found) != 1:
+            raise InputError(
+                f"{len(found) or 'no'} columns are called {options.column!r}; set column to one of "
+                f"{_listed(others)}"
+            )
+        return found[0]
+    unlikely = (
+        vocabulary.FLAG,
+        vocabulary.NOT_DEPTH,
+        vocabulary.STATION,
+        vocabulary.YEAR,
+        vocabulary.DAY,
+        vocabulary.DAY_OF_YEAR,
+    )
+    possible = [
+        c for c in others if holds_numbers(c) and not any(pattern.search(c.words) for pattern in unlikely)
+    ]
+    named = [column for column in possible if vocabulary.RAIN.search(column.words)]
+    possible = [
+        c
+        for c in possible
+        if not vocabulary.OTHER_WEATHER.search(c.words) and c.sample and not _counts_rows(c)
+    ]
+    likely = (
+        named
+        or [column for column in possible if vocabulary.AMOUNT.search(column.words) and len(possible) == 1]
+        or possible
+    )
+    if options.station and len(likely) > 1:
+        likely = [
+            column for column in likely if f" {words(options.station)} " in f" {column.words} "
+        ] or likely
+    if len(likely) > 1:
+        raise InputError(f"several columns could be rain: {_listed(likely)}; choose one with column")
+    if not likely:
+        raise InputError(
+            f"no column looks like rain among {_listed(table.columns)}; if one is, name it with column"
+        )
+    if not named and table.has_header and not vocabulary.AMOUNT.search(likely[0].words):
+        warn(f"Column {likely[0].name} was taken as rain, being the only one with numbers.")
+    return likely[0]
+
+
+def _counts_rows(column: Column) -> bool:
+    return (
+        len(column) > 3
+        and column.name.isdecimal()
+        and column[0] in ("0", "1")
+        and column[-1] == str(int(column[0]) + len(column) - 1)
+    )
+
+
+def find_units(table: Table, column: Column) -> tuple[str | None, int | None, str]:
+    """The units stated for a column, the seconds that a rate is for, and where they were stated."""
+    suffixes = {
+        match[4].lower().replace('"', "in")
+        for text in column.texts
+        if (match := _DRESSED.fullmatch(text)) and match[4]
+    }
+    in_cells = (suffixes - {"e", "*"}) | {
+        text for each in table.named(vocabulary.UNIT) for text in each.texts if text
+    }
+    if len({stated_units(text) for text in in_cells}) > 1:
+        raise InputError(
+            f"column {column.name} mixes units ({', '.join(sorted(in_cells))}); convert it to one"
+        )
+    # Titles mention lengths of all kinds, so only a unit that is set apart beside a word for rain counts.
+    titles = [
+        match[1] or match[2]
+        for title in table.titles
+        if vocabulary.RAIN.search(words(title)) or re.match(r"\W*units?\b", title, re.I)
+        for match in re.finditer(
+            r"[(\[]([^)\]]{1,25})[)\]]|(?:\bin|units?\W+)\s*((?:0\.0?1 ?)?\w+(?:/\w+| of [\w ]+)?)",
+            title,
+            re.I,
+        )
+    ]
+    for basis, texts in (("the header", [column.name]), ("the cells", in_cells), ("the title", titles)):
+        stated = {found for found in map(stated_units, texts) if found[0]}
+        if len(stated) == 1:
+            return *stated.pop(), f"stated in {basis}"
+    return None, stated_units(column.name)[1], ""
+
+
+def apply_flags(table: Table, column: Column, values: Array, status: Array) -> None:
+    """Honour a column of flags beside the rain, as far as its words are plain."""
+    following = table.columns[table.columns.index(column) + 1 :][:1]
+    for flags in following if following and vocabulary.FLAG.search(following[0].words) else ():
+        meaning = flags.map(words, object)
+        status[np.isin(meaning, ["t", "tr", "trace"]) & ~(values > 0)] = Status.TRACE
+        status[np.isin(meaning, ["suspect", "bad", "invalid", "failed", "rejected", "error"])] = Status.FAILED
+        status[np.isin(meaning, ["accumulated", "accum", "accumulation"])] = Status.ACCUMULATED
+        values[np.isin(meaning, ["m", "missing"])] = np.nan
+        values[(status == Status.TRACE) & np.isnan(values)] = 0

@@ -1,0 +1,106 @@
+"""What the words of a header mean, in the languages that gauge files come in."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+@lru_cache(maxsize=4096)
+def words(text: str) -> str:
+    """Lower-case words without accents, parted by single spaces: "Precipitação_(mm)" is "precipitacao mm"."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold().replace("ø", "o").replace("\u0131", "i")
+    plain = "".join(
+        letter for letter in unicodedata.normalize("NFKD", spaced) if not "\u0300" <= letter <= "\u036f"
+    )
+    return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", plain)))
+
+
+def _any_word(choices: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{'|'.join(choices.split())})\b")
+
+
+def _whole_name(choices: str) -> re.Pattern[str]:
+    return re.compile(
+        rf"^(?:local |obs )?(?:{'|'.join(choices.split())})(?: (?:utc|gmt|lst|local|no|num|of \w+))?$"
+    )
+
+
+RAIN = _any_word(
+    r"rain\w* \w*rainfall prec precip\w* prcp prectot\w* pr ppt pcp rr rrr rr\d+ rf \w*niederschlag\w* "
+    r"regen\w* neerslag\w* pluie\w* pluvio\w* lluvia\w* chuva\w* pioggia nedb[oe]+r\w* nederbord\w* "
+    r"opad\w* srazk\w* zrazk\w* csapadek\w* sade sademaara yagis hujan padavin\w* oborin\w* "
+    r"осадк\w* опад\w* βροχ\w* \w*降水\w* \w*雨量\w* \w*降雨\w* \w*강수\w*"
+)
+# Names that are rain's only where no other column is.
+AMOUNT = _any_word(r"p value\w* valor valeur wert waarde amount depth total mm in inch\w* obs\w* data")
+FLAG = _any_word(r"\w*flag\w* qualit\w* qc q qf attributes? status code source indicator")
+NOT_DEPTH = _any_word(
+    r"period days hours duration dauer type form prob\w* chance normal anomaly cum\w* ytd count time gauge.id"
+)
+OTHER_WEATHER = _any_word(
+    r"\w*temp\w* t tm[ia][nx] tavg tmean t[xng] wind\w* hum\w* rh press\w* flow discharge runoff level stage "
+    r"snow\w* snwd evap\w* et et[0op] pet sun\w* rad\w* cloud\w* dew\w* lat\w* lon\w* elev\w* alt\w* id index"
+)
+STATION = _whole_name(
+    r"(?:\w+\s)*(?:stations?|stn|staid|site|gauge|gage|location|estacion|estacao|stazione|poste?|climate)"
+    r"(?:\s?(?:id|identifier|number|no|nr|code|name|codigo))? id name indicativo"
+)
+ELEMENT = _whole_name("element variable parameter datatype param")
+UNIT = _whole_name("units? einheit unidad unite")
+DATE = _any_word(r"date\w* datum fecha data dato day time\w* yyyy\w* дата")
+END = _any_word("end ending ended until to ende bis fin till")
+START = _any_word("start begin\\w* from von debut inicio")
+
+YEAR = _whole_name("year yr yyyy yy jahr annee an ano anno jaar ar rok год 年")
+MONTH = _whole_name("month mon mo mm mth monat mois mes mese maand manad maned miesiac месяц 月")
+DAY = _whole_name("day dy dd da tag jour dia giorno dag dzien день 日")
+DAY_OF_YEAR = _whole_name(r"doy jday yday julian(?:\s?da(?:y|te))? day\s?of\s?(?:the\s)?year jd")
+HOUR = _whole_name("hour hr hh h hhmm time stunde uhrzeit zeit heure hora ora uur tijd tid час 時")
+MINUTE = _whole_name("minute min mi minuto minuut")
+SITE = {
+    "latitude": _whole_name("lat latitude latitud(?:.y)? latitude.y breite y"),
+    "longitude": _whole_name("lon long longitude longitud(?:.x)? longitude.x lange x"),
+    "elevation": _whole_name("elev elevation(?:.m)? altitude altitud hohe"),
+}
+
+_MONTHS = (
+    "jan ene gen", "feb fev", "mar maa mrt mrz maer", "apr avr abr", "may mai mei mag maj", "jun juin giu",
+    "jul juil lug", "aug aou ago", "sep set", "oct okt out ott", "nov", "dec dez dic des",
+)  # fmt: skip
+
+
+def month_number(text: str) -> int | None:
+    name = words(text)
+    if not re.fullmatch(r"[a-z]{3,10}", name):
+        return None
+    return next(
+        (number for number, starts in enumerate(_MONTHS, 1) if name.startswith(tuple(starts.split()))), None
+    )
+
+
+_MM = r"(?:mm|millimet\w*|milimet\w*|мм)"
+_INCH = r"(?:inch(?:es)?|zoll|pulgadas|pouces)"
+_UNITS = {
+    "0.1mm": rf"\b(?:0 1 ?|1 10 ?|tenths? (?:of )?(?:a )?){_MM}\b|\b{_MM} (?:x ?10|10|tenths)$|\btenths$",
+    "0.01in": rf"\b(?:0 01 ?|1 100 ?|hundredths? (?:of )?(?:an )?)(?:in|{_INCH})\b|\bhundredths$",
+    # Tenths of an inch, hundredths of a mm and the like must not pass for whole units.
+    "": rf"\b(?:0 0*\d ?|1 10+ ?|(?:tenth|hundredth)s? (?:of )?(?:an? )?)(?:{_MM}|cm|in|{_INCH})\b",
+    "mm": rf"(?:\b|rain|precip|prcp){_MM}\b|\b(?:l|kg) m ?2\b",
+    "cm": r"\bcm\b|\bcentimet\w*",
+    "in": rf"\b{_INCH}\b|\bins?(?: (?:per )?(?:h|hr|hour|d|day))?$",
+}
+_PER = {1: "s|sec|second", 60: "min|minute", 3600: "h|hr|hour", 86_400: "d|day|dia|tag|jour"}
+
+
+def stated_units(text: str) -> tuple[str | None, int | None]:
+    """The units that a column's name or legend states, and for a rate, the seconds that it is for."""
+    name = words(text.replace('(")', "(in)"))
+    units = next((unit for unit, pattern in _UNITS.items() if re.search(pattern, name)), None)
+    if units is None and re.search(r"[(\[]\s*ins?\.?\s*[)\]]", text, re.I):
+        units = "in"
+    rates = (
+        seconds
+        for seconds, per in _PER.items()
+        if re.search(rf"\b(?:mm|cm|in|inch|inches|m ?2) (?:per )?(?:{per})\b", name)
+    )
+    return units or None, next(rates, None)
