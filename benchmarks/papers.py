@@ -1,0 +1,141 @@
+"""The papers' estimators and claims on real records, and the time that exact laws take."""
+
+import numpy as np
+import xarray as xr
+
+import wxgen
+from benchmarks.measure import median_seconds, table
+from benchmarks.records import read
+from wxgen import estimators
+from wxgen.papers import eagleson
+
+
+def estimates(boston: xr.DataArray) -> None:
+    rows = []
+    fort_collins = read("fort-collins.csv").sel(time=slice("1900", "1966"))
+    for gap, label, counts, paper in (
+        ("steps", "wet days", (1, 2, 3, 15), ("0.211", "0.0874", "1.496", "7.125, 6.217, 6.185, 5.932")),
+        ("runs", "runs", (1, 2, 3, 10), ("0.118", "0.0350", "0.669", "3.719, 3.654, 3.633, 3.396")),
+    ):
+        intervals = estimators.interval_statistics(fort_collins, gap=gap)
+        curve = estimators.significant_harmonics(intervals.rate)
+        yields = (
+            25.4 * estimators.inverse_depth_from_storms(fort_collins, count=n, gap=gap).mean() for n in counts
+        )
+        found = {
+            "l1 a day": f"{curve.mean:.4f}",
+            "its amplitude": f"{np.hypot(curve.cos[0], curve.sin[0]):.4f}",
+            "e": f"{intervals.dispersion.mean():.3f}",
+            f"l2 an inch, n = {', '.join(map(str, counts))}": ", ".join(f"{value:.3f}" for value in yields),
+        }
+        rows += [
+            [f"Fort Collins, {label}", name, theirs, ours]
+            for (name, ours), theirs in zip(found.items(), paper, strict=True)
+        ]
+
+    def summary(storms: float, mean: float, shape: float) -> str:
+        return f"{storms:.1f}, {mean:.1f}, {shape:.2f}"
+
+    pasadena = estimators.storm_statistics(
+        estimators.season_storms(read("pasadena.dly"), start="10-01", days=212)
+    )
+    rows.append(["Pasadena", "m, mean depth in mm, k", "17.2, 23.7, 0.33", summary(**pasadena)])
+    storms = wxgen.separate_storms(boston)
+    count, depth = len(storms) / 19, estimators.fit_gamma(storms.depth)
+    rows.append(
+        [
+            "Boston, hourly",
+            "m, mean depth in mm, k",
+            "109, 8.6, 0.50",
+            summary(count, depth.mean, depth.shape),
+        ]
+    )
+    spread = eagleson.annual_variance(storms=count, shape=depth.shape) ** 0.5
+    rows.append(["Boston, hourly", "implied CV of annual totals", "0.166", f"{spread:.3f}"])
+    groups = estimators.season_storms(read("tucson.csv"), start="10-01", days=182, gap="2D")
+    depths = np.concatenate(list(groups.values()))
+    found = f"{len(depths) / len(groups):.1f}, {estimators.fit_geometric_uniform(depths, weight=1).p:.3f}"
+    rows.append(["Tucson", "groups a season, p", "11.2, 0.31", found])
+    table("Estimates beside the papers'", ["Record", "Quantity", "Paper", "wxgen"], rows)
+
+
+def eaglesons_claim() -> None:
+    rows = []
+    for name, start, days in (("fort-collins.csv", "01-01", 365), ("pasadena.dly", "10-01", 212)):
+        seasons = estimators.season_storms(read(name), start=start, days=days)
+        totals = {year: depths.sum() for year, depths in seasons.items()}
+        truth = np.std(list(totals.values()), ddof=1) / np.mean(list(totals.values()))
+        errors = []
+        for first in seasons:
+            if all(year in seasons for year in range(first, first + 5)):
+                five = [totals[year] for year in range(first, first + 5)]
+                storms = estimators.storm_statistics(
+                    {year: seasons[year] for year in range(first, first + 5)}
+                )
+                from_storms = eagleson.annual_variance(storms=storms["storms"], shape=storms["shape"]) ** 0.5
+                errors.append([from_storms - truth, np.std(five, ddof=1) / np.mean(five) - truth])
+        root_mean_squares = np.sqrt(np.mean(np.square(errors), axis=0))
+        closer = np.mean(np.less(*np.abs(errors).T))
+        rows.append(
+            [
+                name.split(".")[0],
+                len(errors),
+                f"{truth:.3f}",
+                *(f"{value:.3f}" for value in root_mean_squares),
+                f"{closer:.0%}",
+            ]
+        )
+    header = [
+        "Record",
+        "Windows",
+        "CV of all years",
+        "RMS error from storms",
+        "From five totals",
+        "Storms closer",
+    ]
+    table("The annual CV from five years", header, rows)
+
+
+def hourly_statistics(rain: xr.DataArray) -> list[float]:
+    hours = rain.to_series().fillna(0)
+    maxima = (hours.rolling(span).sum().groupby(hours.index.year).max().mean() for span in (1, 6, 24))
+    return [
+        8766 * float(rain.mean()),
+        100 * float((rain > 0).mean()),
+        100 * float((rain > 0.127).mean()),
+        *maxima,
+    ]
+
+
+def pulses(boston: xr.DataArray) -> None:
+    rows = [hourly_statistics(boston)]
+    rain = wxgen.simulate(wxgen.fit(boston), years=100, members=100, seed=1, step="1h").pr
+    rows.append(np.mean([hourly_statistics(member.compute()) for member in rain], axis=0))
+    names = [
+        "Mean annual total, mm",
+        "Hours with any rain, %",
+        "Hours that a 0.01 in gauge would show wet, %",
+    ]
+    names += [f"Mean annual {span}-hour maximum, mm" for span in (1, 6, 24)]
+    cells = (
+        [name, *(f"{value:.1f}" for value in values)] for name, *values in zip(names, *rows, strict=True)
+    )
+    table("Hourly pulses at Boston, 10,000 years", ["", "Record", "Simulated"], cells)
+
+
+def law_times() -> None:
+    models = {"Monthly chain": wxgen.example("boston"), "Harmonic storms": wxgen.example("fort-collins")}
+    jobs = {
+        name: lambda model=model: wxgen.laws.total(model).ppf([0.01, 0.5, 0.99])
+        for name, model in models.items()
+    }
+    rows = ([name, f"{seconds:.3f}"] for name, seconds in median_seconds(jobs).items())
+    table("The annual total's law, built and asked for three quantiles", ["Model", "Seconds"], rows)
+
+
+def main() -> None:
+    law_times()
+    boston = read("boston-hourly.csv", drop_suspect=True).sel(time=slice("1997", "2015"))
+    estimates(boston)
+    eaglesons_claim()
+    pulses(boston)
