@@ -1,7 +1,12 @@
 """What a user would write without wxgen. Each makes 365-day years of float32."""
 
+import datetime
+import logging
+from typing import Any
+
 import numba
 import numpy as np
+import xarray as xr
 
 import wxgen
 
@@ -38,3 +43,21 @@ def numpy_loop(
         wet = generator.random(members) < np.where(wet, p11, p01)
         today[wet] = generator.gamma(shape, scale, np.count_nonzero(wet))
     return rain.T
+
+
+def precipgen_fit(record: xr.DataArray) -> Any:
+    """Its threshold is in the record's units, and is set to wxgen's."""
+    import precipgen
+
+    logging.disable(logging.WARNING)
+    engine = precipgen.AnalyticalEngine(record.to_series(), wet_day_threshold=0.099)
+    engine.initialize()
+    return engine.generate_parameter_manifest()
+
+
+def precipgen_days(parameters: Any, days: int) -> np.ndarray:
+    import precipgen
+
+    engine = precipgen.SimulationEngine(parameters, random_seed=1)
+    engine.initialize(datetime.datetime(2001, 1, 1))
+    return np.array([engine.step() for _ in range(days)], np.float32)

@@ -12,7 +12,9 @@ from wxgen._version import __version__
 
 if TYPE_CHECKING:
     from wxgen import estimators, laws, model, papers
+    from wxgen.analysis.compare import compare
     from wxgen.analysis.report import report
+    from wxgen.analysis.storage import sequent_peak
     from wxgen.analysis.verify import Verification, verify
     from wxgen.ensemble.opening import open_ensemble
     from wxgen.ensemble.simulate import simulate
@@ -30,6 +32,7 @@ __all__ = [
     "Model",
     "Verification",
     "__version__",
+    "compare",
     "estimators",
     "example",
     "fit",
@@ -42,6 +45,7 @@ __all__ = [
     "read_record",
     "report",
     "separate_storms",
+    "sequent_peak",
     "simulate",
     "simulate_storms",
     "verify",
@@ -52,6 +56,7 @@ _SUBMODULES = {"estimators": "estimators", "laws": "laws", "model": "model", "pa
 _HOMES = {
     "Model": "model.model",
     "Verification": "analysis.verify",
+    "compare": "analysis.compare",
     "example": "model.file",
     "fit": "fitting.fit",
     "load_model": "model.file",
@@ -60,6 +65,7 @@ _HOMES = {
     "read_record": "records.reading",
     "report": "analysis.report",
     "separate_storms": "estimators.storms",
+    "sequent_peak": "analysis.storage",
     "simulate": "ensemble.simulate",
     "simulate_storms": "ensemble.storm_table",
     "verify": "analysis.verify",

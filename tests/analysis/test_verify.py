@@ -3,8 +3,21 @@ import pytest
 import xarray as xr
 
 import wxgen
-from tests.models import CHAIN, DEPTHS, MONTHLY_MEAN, MONTHLY_P01, OCCURRENCES, STORMS, chain, numpy_chain
-from wxgen.model import Model
+from tests.models import (
+    CHAIN,
+    DEPTHS,
+    MONTHLY_MEAN,
+    MONTHLY_P01,
+    MONTHLY_P11,
+    OCCURRENCES,
+    PULSES,
+    STORMS,
+    WET_CHAIN,
+    WETNESS,
+    chain,
+    numpy_chain,
+)
+from wxgen.model import Level, Model, Poisson, Wetness
 
 
 @pytest.mark.parametrize("depth", DEPTHS)
@@ -96,3 +109,30 @@ def test_an_ensemble_without_a_whole_year_or_even_steps_is_refused():
         wxgen.verify(ensemble.isel(time=slice(10, 400)))
     with pytest.raises(wxgen.InputError, match="not even steps"):
         wxgen.verify(ensemble.sel(time=ensemble.time.dt.month == 5))
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        WET_CHAIN,
+        *(each.replace(wetness=WETNESS, occurrence=Poisson(rate=MONTHLY_P11)) for each in (STORMS, PULSES)),
+    ],
+)
+def test_wetness_follows_its_laws_and_is_told_from_a_model_without_it(model):
+    ensemble = wxgen.simulate(model, years=100, members=300, seed=1)
+    assert wxgen.verify(ensemble).passed
+    assert not wxgen.verify(ensemble, model=model.replace(wetness=WETNESS.replace(slow=Level(days=240))))
+
+
+def test_dependent_years_keep_the_false_alarm_rate_only_because_it_is_allowed_for(monkeypatch):
+    model = CHAIN.replace(wetness=Wetness(slow=Level(days=3000, occurrence=0.5, depth=0.3)))
+
+    def alarms():
+        return sum(
+            not wxgen.verify(wxgen.simulate(model, years=600, seed=seed), false_alarm=0.1)
+            for seed in range(40)
+        )
+
+    assert alarms() <= 4
+    monkeypatch.setattr("wxgen.analysis.verify.variance_inflation", lambda *_: np.ones(13))
+    assert alarms() > 20

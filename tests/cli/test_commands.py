@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -7,7 +8,7 @@ import pytest
 import wxgen
 from tests.fitting.test_fit import monthly_rain
 from tests.model.test_stations import PAR
-from tests.models import CHAIN, chain
+from tests.models import CHAIN, WET_CHAIN, chain
 
 
 @pytest.mark.parametrize(
@@ -20,13 +21,14 @@ def test_a_real_record_becomes_a_verified_ensemble(cli, shared, real_record, nam
     )
     assert result.status == 0
     assert "Verification passed" in result.out
+    assert "storage at 90% draft" in result.out
     assert {path.name for path in Path("job").iterdir()} == {"model.toml", "ensemble.nc", "report.html"}
     observed = monthly_rain(real_record(name, **options).to_series()).sum()
     assert wxgen.laws.total(wxgen.load_model("job/model.toml")).mean() == pytest.approx(observed, rel=0.01)
 
 
 def test_fit_simulate_and_verify_work_one_by_one(cli):
-    assert "record mm" in cli("fit gauge.csv -o fitted.toml --depth exponential").out
+    assert "record mm" in cli("fit gauge.csv -o fitted.toml --depth exponential --no-wetness").out
     assert cli("simulate fitted.toml -o rain.nc --years 50 --members 8 --seed 4").status == 0
     with wxgen.open_ensemble("rain.nc") as stored:
         assert stored.equals(wxgen.simulate(wxgen.load_model("fitted.toml"), years=50, members=8, seed=4))
@@ -34,6 +36,13 @@ def test_fit_simulate_and_verify_work_one_by_one(cli):
     chain(0.5, 0.5).save("other.toml")
     wrong = cli("verify rain.nc --model other.toml")
     assert (wrong.status, "FAILED" in wrong.out) == (1, True)
+
+
+def test_run_warns_where_the_record_is_outside_the_models_range(cli):
+    wxgen.simulate(WET_CHAIN, years=40, seed=1).pr[0].to_series().rename("rain_mm").to_csv("varied.csv")
+    result = cli("run varied.csv --out job --no-wetness --years 5 --members 2 --seed 1")
+    assert result.status == 0
+    assert re.search("outside.*annual SD", result.err)
 
 
 def test_law_prints_return_levels(cli):

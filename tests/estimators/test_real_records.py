@@ -63,5 +63,5 @@ def test_boston_hourly(boston):
 
 
 def test_hourly_simulation_keeps_bostons_mean_rain(boston):
-    rain = wxgen.simulate(wxgen.fit(boston), years=100, members=100, seed=1, step="1h").pr
+    rain = wxgen.simulate(wxgen.fit(boston), years=100, members=200, seed=1, step="1h").pr
     assert float(rain.mean(dtype=float)) == pytest.approx(float(boston.mean()), rel=0.01)

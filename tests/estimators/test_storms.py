@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import wxgen
+from tests.fitting.test_fit import fit_plain
 from tests.models import PULSES, STORMS, series
 from wxgen import estimators
 from wxgen.model import ExponentialDuration, Gamma, NegativeBinomialDuration, Poisson
@@ -65,7 +66,7 @@ def test_storm_parameters_are_recovered_from_hourly_rain():
         occurrence=Poisson(rate=0.06), duration=ExponentialDuration(mean=0.3, correlation=0.6)
     )
     record = wxgen.simulate(truth, years=200, seed=1, step="1h").pr[0]
-    model = wxgen.fit(record, seasons="none")
+    model = fit_plain(record, seasons="none")
     # Some 4,400 storms, of which one in forty merges with the next.
     assert model.occurrence.rate == pytest.approx(0.06, rel=0.07)
     assert (model.depth.mean, model.depth.shape, model.duration.mean) == pytest.approx(
@@ -80,7 +81,7 @@ def test_a_seasonal_rate_is_recovered_from_daily_rain(seasons):
     truth = STORMS.replace(
         occurrence=Poisson(rate={"mean": 0.03, "cos": [0.02]}), depth=Gamma(mean=20, shape=2)
     )
-    model = wxgen.fit(
+    model = fit_plain(
         wxgen.simulate(truth, years=600, seed=1).pr[0], occurrence="poisson", seasons=seasons, gap="steps"
     )
     assert model.duration is None
@@ -92,6 +93,6 @@ def test_a_seasonal_rate_is_recovered_from_daily_rain(seasons):
 def test_durations_in_whole_days_are_fitted_as_negative_binomial():
     days = 1 + np.random.default_rng(1).negative_binomial(2, 2 / 3.5, 3000)
     record = series(np.concatenate([[0] * 20 + [1 + n] * n for n in days] + [[0]]))
-    found = wxgen.fit(record, occurrence="poisson", duration="negative-binomial").duration
+    found = fit_plain(record, occurrence="poisson", duration="negative-binomial").duration
     assert isinstance(found, NegativeBinomialDuration)
     assert (found.mean, found.shape, found.correlation) == pytest.approx((2.5, 2, 1), rel=0.12)

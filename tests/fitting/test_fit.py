@@ -12,7 +12,7 @@ import wxgen
 from tests.models import MONTHLY_MEAN, MONTHLY_P01, MONTHLY_P11, numpy_chain, series
 from wxgen._year import MONTH_LENGTHS, sum_by_month
 
-fit_plain = partial(wxgen.fit)
+fit_plain = partial(wxgen.fit, wetness=False)
 
 
 @pytest.fixture(scope="module")

@@ -29,7 +29,7 @@ def day_by_day(model, seed, member, years):
         for index, day in enumerate(sorted([*range(365)] + [58] * calendar.isleap(year))):
             for which, level in enumerate(levels):
                 if redraws[which][index] < 1 / level.days:
-                    scores[which] = SCORES[int(5 * redraws[which][index] * level.days)]
+                    scores[which] = SCORES[int(redraws[which][index] * 2**31) % 5]
             logit = special.logit(p11[day] if wet else p01[day]) + scores @ [
                 level.occurrence for level in levels
             ]

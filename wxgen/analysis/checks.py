@@ -83,6 +83,7 @@ def _choose_edges(law: laws.Law) -> Array:
         return np.append(0, law.ppf(wanted) + law.lattice / 2)
     top = law.bound(wanted[-1])
     grid = top * np.union1d(np.geomspace(2e-3, 1, 40), np.linspace(0, 1, 81)[1:])
+    grid = grid[grid >= min(law.smooth_from * (1 + 2 * _ROUNDING), top / 10)]
     return np.append(0, np.interp(wanted, np.maximum.accumulate(law.cdf(grid)), grid))
 
 

@@ -7,8 +7,8 @@ block's rain is checked to be those storms, spread evenly over their durations.
 import numpy as np
 
 from wxgen._arrays import Array
+from wxgen.engine import StormEngine, engine_for
 from wxgen.ensemble.axis import Axis
-from wxgen.ensemble.engine import StormEngine, engine_for
 from wxgen.model import Model
 
 

@@ -48,6 +48,10 @@ _GROUPS: dict[str, dict[str, Any]] = {
         "depth": Annotated[str | None, Option(help="gamma (the default), exponential or geometric-uniform.")],
         "seasons": Annotated[str | None, Option(help="monthly (the default), harmonic or none.")],
         "threshold": Annotated[float | None, Option(help="The least depth of a wet day, in mm.")],
+        "wetness": Annotated[
+            bool | None,
+            Option("--wetness/--no-wetness", help="Whether years differ as real ones do; by default yes."),
+        ],
         "estimator": Annotated[
             str | None, Option(help="For gamma shapes: moments (the default) or likelihood.")
         ],

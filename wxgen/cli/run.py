@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
@@ -12,7 +12,10 @@ from wxgen._files import check_output, staged
 from wxgen.cli.ensembles import say_written
 from wxgen.cli.models import load, say_months
 from wxgen.cli.options import FalseAlarm, Flags, Overwrite, flag_names, with_flags
-from wxgen.cli.output import say
+from wxgen.cli.output import complain, say, say_table
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _DEFAULT_YEARS_IN_ALL = 10_000
 
@@ -70,9 +73,36 @@ def run(
         wxgen.write(ensemble, new_ensemble)
         with wxgen.open_ensemble(new_ensemble) as written:
             outcome = wxgen.verify(written, false_alarm=false_alarm)
+            if record is not None:
+                _say_comparison(written, record)
             wxgen.report(written, new_report, record=record, verification=outcome)
     say_written(ensemble_path, ensemble)
     say(f"Wrote {model_path} and {report_path}")
     say(outcome)
     if not outcome.passed:
         raise Exit(1)
+
+
+def _say_comparison(ensemble: "xr.Dataset", record: "xr.DataArray") -> None:
+    from wxgen.analysis.compare import HEADLINES, long_enough
+
+    table = wxgen.compare(long_enough(ensemble, record), record).loc[list(HEADLINES)].dropna()
+    rows = (
+        [
+            f"{row.Index}, {row.units}",
+            f"{row.observed:.1f}",
+            f"{row.simulated:.1f}",
+            f"{row.low:.1f} to {row.high:.1f}",
+            "yes" if row.fitted else "no",
+            "outside" * row.outside,
+        ]
+        for row in table.itertuples()
+    )
+    say()
+    say_table([["", "record", "model", "95% of such records", "fitted", ""], *rows])
+    say()
+    if table.outside.any():
+        complain(
+            "warning",
+            f"The record is outside the model's range for: {', '.join(table.index[table.outside])}.",
+        )

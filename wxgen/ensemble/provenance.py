@@ -41,7 +41,7 @@ def describe(models: Sequence[Model], seed: int, axis: Axis) -> dict[str, Any]:
     }
 
 
-def stored_models(attrs: Mapping[Any, Any]) -> tuple[Model, ...]:
-    """The models in an ensemble's attributes, or none."""
+def stored_models(attrs: Mapping[Any, Any], first: int | None = None) -> tuple[Model, ...]:
+    """The models in an ensemble's attributes, if any, or only the `first` so many."""
     texts = json.loads(attrs["models"]) if "models" in attrs else [attrs["model"]] if "model" in attrs else []
-    return tuple(parse_model(str(text), name="the ensemble's model") for text in texts)
+    return tuple(parse_model(str(text), name="the ensemble's model") for text in texts[:first])

@@ -14,9 +14,9 @@ import xarray as xr
 from wxgen import _options
 from wxgen._arrays import Array
 from wxgen._errors import InputError
+from wxgen.engine import check_simulable, engine_for
 from wxgen.ensemble.axis import CALENDARS, Axis, parse_step
 from wxgen.ensemble.chunks import plan_chunks
-from wxgen.ensemble.engine import check_simulable, engine_for
 from wxgen.ensemble.lazy_time import time_coordinates
 from wxgen.ensemble.provenance import as_models, describe
 from wxgen.model import Model

@@ -6,8 +6,9 @@ import numpy as np
 
 from wxgen._arrays import Array
 from wxgen.estimators.samples import fit_geometric_uniform, gamma_shape
-from wxgen.fitting.seasons import SEASONS, Seasons, rounded, topped_up
+from wxgen.fitting.seasons import SEASONS, Seasons, topped_up
 from wxgen.model import Exponential, Gamma, GeometricUniform
+from wxgen.model.adjusting import rounded
 from wxgen.model.seasonal import Seasonal, by_day, map_numbers
 
 ENOUGH_DEPTHS = 50

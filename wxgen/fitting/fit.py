@@ -1,5 +1,6 @@
 """`fit`: a record in, a model out."""
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +13,10 @@ from wxgen.estimators.samples import ESTIMATORS
 from wxgen.estimators.storms import separate
 from wxgen.fitting.chain import CHAINS, ENOUGH_WET_DAYS, wet_frequency
 from wxgen.fitting.depths import DEPTHS, DepthSample
+from wxgen.fitting.drift import drift_notes
 from wxgen.fitting.seasons import SEASONS, Seasons
 from wxgen.fitting.storms import DURATIONS, fit_duration, fit_rate
+from wxgen.fitting.wetness import Tuning, fit_wetness
 from wxgen.model import Model
 from wxgen.model.duration import Duration
 from wxgen.model.occurrence import Occurrence
@@ -21,6 +24,22 @@ from wxgen.model.seasonal import by_day
 from wxgen.records.gauge import Gauge, RecordArgument, as_gauge
 
 _FEWEST_DAYS = 28
+# Wetness is fitted by default from the first length on, and leans on typical values below the second.
+_YEARS_FOR_WETNESS, _AMPLE_YEARS = 5, 30
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The options of `fit`, checked, and with their defaults settled for one record."""
+
+    occurrence: str
+    depth: str
+    seasons: Seasons
+    threshold: float
+    wetness: bool | None
+    estimator: str
+    gap: Any
+    duration: str
 
 
 def fit(
@@ -30,46 +49,128 @@ def fit(
     depth: str = "gamma",
     seasons: str = "monthly",
     threshold: float | None = None,
+    wetness: bool | None = None,
     estimator: str = "moments",
     gap: Any = None,
     duration: str | None = None,
 ) -> Model:
-    """Fit a model to a record in mm. Missing days are left out, and fallbacks are warned of and noted."""
+    """Fit a model to a record: a DataArray or a pandas Series in mm, with NaN where missing.
+
+    Missing steps are left out. The model keeps the record's mean rain, including what falls below the
+    threshold: in each month with monthly seasons, and otherwise over the year. Each fallback is a
+    `DataWarning`, and stays in the model's `notes`. The same record always gives the same model.
+
+    Parameters
+    ----------
+    occurrence
+        "markov", "bernoulli" or "poisson". Defaults to "markov", or "poisson" for a sub-daily record.
+    depth
+        "gamma", "exponential" or "geometric-uniform".
+    seasons
+        "monthly", "harmonic" or "none".
+    threshold
+        The least depth of a wet day or a storm, in mm. Defaults to 0.1 for days and 0 for storms.
+    wetness
+        Whether to fit the hidden levels that make years differ as real ones do. The default is yes for five
+        years of record or more. False gives the papers' plain models.
+    estimator
+        "moments" or "likelihood", for the gamma shape.
+    gap, duration
+        For storms: the dry time that parts them, as in `separate_storms`; and the law of their durations,
+        "exponential" (the default), "negative-binomial" or "none".
+    """
     gauge = as_gauge(record)
+    options = {
+        "threshold": threshold,
+        "wetness": wetness,
+        "estimator": estimator,
+        "gap": gap,
+        "duration": duration,
+    }
+    model = follow(gauge, settle(gauge, occurrence=occurrence, depth=depth, seasons=seasons, **options))[0]
+    for note in model.notes:
+        warn(note)
+    return model
+
+
+def settle(
+    gauge: Gauge,
+    *,
+    occurrence: str | None = None,
+    depth: str = "gamma",
+    seasons: str = "monthly",
+    threshold: float | None = None,
+    wetness: bool | None = None,
+    estimator: str = "moments",
+    gap: Any = None,
+    duration: str | None = None,
+) -> Recipe:
     if occurrence is None:
         occurrence = "markov" if gauge.steps_a_day == 1 else "poisson"
-    _options.choice("occurrence", occurrence, [*CHAINS, "poisson"])
-    fit_depth = DEPTHS[_options.choice("depth", depth, DEPTHS)]
-    bins = SEASONS[_options.choice("seasons", seasons, SEASONS)]
-    if threshold is None:
-        threshold = 0.0 if occurrence == "poisson" else 0.1
-    threshold = _options.number("threshold", threshold)
-    _options.choice("estimator", estimator, ESTIMATORS)
-    if occurrence != "poisson":
+    storms = _options.choice("occurrence", occurrence, [*CHAINS, "poisson"]) == "poisson"
+    if not storms and (gap is not None or duration is not None):
+        raise InputError('gap and duration describe storms; leave them out, or set occurrence to "poisson"')
+    if wetness not in (None, True, False):
+        raise InputError(f"wetness must be True or False, not {wetness!r}")
+    return Recipe(
+        occurrence=occurrence,
+        depth=_options.choice("depth", depth, DEPTHS),
+        seasons=SEASONS[_options.choice("seasons", seasons, SEASONS)],
+        threshold=(0.0 if storms else 0.1) if threshold is None else _options.number("threshold", threshold),
+        wetness=wetness,
+        estimator=_options.choice("estimator", estimator, ESTIMATORS),
+        gap=gap,
+        duration=_options.choice("duration", duration or "exponential", DURATIONS),
+    )
+
+
+def follow(gauge: Gauge, recipe: Recipe, start: Tuning | None = None) -> tuple[Model, Tuning | None]:
+    """The fitted model, and where its wetness was tuned to."""
+    if recipe.occurrence != "poisson":
         gauge = gauge.as_daily()
-        if gap is not None or duration is not None:
-            raise InputError(
-                'gap and duration describe storms; leave them out, or set occurrence to "poisson"'
-            )
     if gauge.exposure.sum() < _FEWEST_DAYS:
         raise InputError(
             f"the record has {gauge.exposure.sum():.0f} valid days, and a fit needs {_FEWEST_DAYS}"
         )
-
-    if occurrence == "poisson":
-        events = _fit_storms(
-            gauge, threshold, bins, gap, _options.choice("duration", duration or "exponential", DURATIONS)
-        )
-    else:
-        events = _fit_wet_days(gauge, threshold, bins, occurrence)
+    events = (_fit_storms if recipe.occurrence == "poisson" else _fit_wet_days)(gauge, recipe)
     sample = DepthSample(
-        events.depths, events.days, events.expected, _mean_rain(gauge), threshold, bins, estimator
+        events.depths,
+        events.days,
+        events.expected,
+        _mean_rain(gauge),
+        recipe.threshold,
+        recipe.seasons,
+        recipe.estimator,
     )
-    notes = (*_sparse_notes(gauge, sample, events.occurrence.event), *events.notes)
-    for note in notes:
-        warn(note)
-    parts = {"occurrence": events.occurrence, "depth": fit_depth(sample), "duration": events.duration}
-    return Model(**_description(gauge), notes=notes, **parts)
+    with_wetness, wetness_notes = _decide_wetness(gauge, recipe.wetness, len(events.depths))
+    model = Model(
+        **_description(gauge),
+        notes=(
+            *_sparse_notes(gauge, sample, events.occurrence.event),
+            *events.notes,
+            *wetness_notes,
+            *drift_notes(gauge),
+        ),
+        occurrence=events.occurrence,
+        depth=DEPTHS[recipe.depth](sample),
+        duration=events.duration,
+    )
+    return fit_wetness(model, gauge, sample, DEPTHS[recipe.depth], start) if with_wetness else (model, None)
+
+
+def _decide_wetness(gauge: Gauge, asked: bool | None, events: int) -> tuple[bool, list[str]]:
+    # A record of exactly five years is a quarter of a day short of five mean ones.
+    years, length = gauge.valid_years + 0.01, f"The record has only {gauge.valid_years:.1f} years"
+    if asked is not None and not asked:
+        return False, []
+    if events < 3:
+        return False, ["The record has too little rain to fit wetness to."]
+    if years < _YEARS_FOR_WETNESS and not asked:
+        return False, [
+            f"{length}, too few to fit wetness, so the model's years are too alike to size a reservoir on. "
+            "Asking for wetness adds typical values."
+        ]
+    return True, [f"{length}, so its wetness is shrunk toward typical values."] * (years < _AMPLE_YEARS)
 
 
 class _Events(NamedTuple):
@@ -83,14 +184,16 @@ class _Events(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def _fit_wet_days(gauge: Gauge, threshold: float, bins: Seasons, kind: str) -> _Events:
-    chain = CHAINS[kind](gauge, threshold, wet_frequency(gauge, threshold, bins), bins)
+def _fit_wet_days(gauge: Gauge, recipe: Recipe) -> _Events:
+    threshold, bins = recipe.threshold, recipe.seasons
+    chain = CHAINS[recipe.occurrence](gauge, threshold, wet_frequency(gauge, threshold, bins), bins)
     wet = gauge.wet(threshold) == 1
     return _Events(chain, chain.wet_chances(), gauge.daily[wet], gauge.day[wet])
 
 
-def _fit_storms(gauge: Gauge, threshold: float, bins: Seasons, gap: Any, kind: str) -> _Events:
-    storms = separate(gauge, gap, threshold)
+def _fit_storms(gauge: Gauge, recipe: Recipe) -> _Events:
+    threshold, bins, kind = recipe.threshold, recipe.seasons, recipe.duration
+    storms = separate(gauge, recipe.gap, threshold)
     arrivals, whole = fit_rate(gauge, storms, threshold, bins), storms.whole
     depths, days = storms.depth[whole], gauge.day[storms.first[whole] // gauge.steps_a_day]
     duration = fit_duration(

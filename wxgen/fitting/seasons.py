@@ -8,12 +8,8 @@ import numpy as np
 from wxgen._arrays import Array
 from wxgen._year import DAYS, MONTH_NAMES, MONTH_OF_DAY, format_day
 from wxgen.estimators.harmonics import INTERVAL_OF_DAY, significant_harmonics, within_bounds
-from wxgen.model.seasonal import Seasonal, map_numbers
-
-
-def rounded(value: Seasonal) -> Seasonal:
-    """Six figures, which is more than any record supports and still easy to read."""
-    return map_numbers(value, lambda number: float(f"{number:.6g}"))
+from wxgen.model.adjusting import rounded
+from wxgen.model.seasonal import Seasonal
 
 
 @dataclass(frozen=True, eq=False)

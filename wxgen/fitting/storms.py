@@ -7,8 +7,9 @@ from wxgen._arrays import Array
 from wxgen.estimators.samples import fit_negative_binomial
 from wxgen.estimators.storms import Separated
 from wxgen.fitting.depths import ENOUGH_DEPTHS
-from wxgen.fitting.seasons import Seasons, rounded, topped_up
+from wxgen.fitting.seasons import Seasons, topped_up
 from wxgen.model import ExponentialDuration, NegativeBinomialDuration, Poisson
+from wxgen.model.adjusting import rounded
 from wxgen.records.gauge import Gauge
 
 DURATIONS = ("exponential", "negative-binomial", "none")

@@ -25,12 +25,9 @@ LEVEL_STRIDE = 8
 
 
 @helper
-def _level(half_word: uint32, cut: uint32) -> uint32:
-    """Which fifth of the redraw's chance a word fell in. `cut` is one fifth of that chance."""
-    level = uint32(0)
-    for fifths in range(1, LEVELS):
-        level = uint32(level + uint32(half_word >= uint32(fifths * cut)))
-    return level
+def _level(half_word: uint32) -> uint32:
+    """A redraw's chance is a multiple of five words, so the remainders of those words are equally likely."""
+    return uint32(half_word % uint32(LEVELS))
 
 
 @helper
@@ -42,7 +39,7 @@ def _last_redraw(
         fill_year(words, seed, earlier, member, purpose)
         for day in range(364 + leap_index(earlier, days.leap_years), -1, -1):
             if words[day] >> 1 < LEVELS * cut:
-                return int(_level(uint32(words[day] >> 1), cut))
+                return int(_level(uint32(words[day] >> 1)))
     return int(philox(seed, purpose, ORIGIN_YEAR, member, ORIGIN)[0] * LEVELS >> 32)
 
 
@@ -65,9 +62,7 @@ def advance_levels(days: Days, scratch: Scratch, seed: int, year: int, member: i
         fast, slow = uint32(kept[day] >> 1), uint32(drawn[day] >> 1)
         new_fast, new_slow = fast < uint32(LEVELS * days.fast_cut), slow < uint32(LEVELS * days.slow_cut)
         kept[day] = (0 if new_fast else 0o07) | (0 if new_slow else 0o70)
-        drawn[day] = (_level(fast, days.fast_cut) if new_fast else 0) | (
-            LEVEL_STRIDE * _level(slow, days.slow_cut) if new_slow else 0
-        )
+        drawn[day] = (_level(fast) if new_fast else 0) | (LEVEL_STRIDE * _level(slow) if new_slow else 0)
     leap = leap_index(year, days.leap_years)
     first_cell, cells = days.first_cell[leap], scratch.cells[leap]
     state = uint64(levels)

@@ -42,6 +42,11 @@ class Law(ABC):
         """The spacing of the values, if the law is discrete."""
         return None
 
+    @property
+    def smooth_from(self) -> float:
+        """Below this the CDF has corners, and is slower to compute."""
+        return 0.0
+
     def cdf(self, x: ArrayLike) -> Any:
         """P(X <= x), which includes the atom at zero."""
         values = _numbers("x", x)

@@ -6,7 +6,6 @@ season's end as a hazard. Wetness levels multiply the phases, and one matrix pro
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from wxgen._arrays import Array
 from wxgen._year import DAYS
 from wxgen.kernels.levels import LEVELS
 from wxgen.kernels.transfer import carry
+from wxgen.laws.states import states_of
 from wxgen.model import Model, Poisson
 from wxgen.model.depth import mean_decay
 from wxgen.model.occurrence import DailyChain
@@ -59,7 +59,7 @@ class Process:
             self._steps = _storm_steps(model, model.occurrence, days, regimes, rates)
         else:
             self.most_events = len(days)
-            start = _settled_states(model)[days[0] - 1]
+            start = states_of(model).chances[days[0] - 1].reshape(-1, 2)
             self._steps = _chain_steps(model, days, regimes, _given_eve(start, wet_before))
 
     def of_depths(self, function: Callable[[Array, Form], Array]) -> Array:
@@ -137,32 +137,6 @@ def _given_eve(settled: Array, wet_before: float | None) -> Array:
 def _chain_steps(model: Model, days: Array, regimes: Array, start: Array) -> _Steps:
     factor_of = np.column_stack([regimes + 1, np.zeros_like(regimes)])
     return _Steps(start, _chain_weights(model)[days], _redraws(model, len(days)), factor_of, lambda g: g)
-
-
-@lru_cache(maxsize=32)
-def _settled_states(model: Model) -> Array:
-    """The chance of each (day, level, phase) at the day's end, once the chain has settled."""
-    assert isinstance(model.occurrence, DailyChain)
-    wet = model.occurrence.wet_chances()
-    if not model.wetness:
-        return np.column_stack([1 - wet, wet])[:, None]
-    weights, levels = _chain_weights(model), LEVELS**2
-    redraws, no_factors = _redraws(model, DAYS), np.zeros((DAYS, 2), int)
-
-    def through(days: slice, states: Array) -> Array:
-        steps = _Steps(states, weights[days], redraws[days], no_factors[days], lambda g: g)
-        return _carry(steps, states, np.empty((0, 1, 1))).real
-
-    years = through(slice(None), np.eye(2 * levels).reshape(levels, 2, -1)).reshape(2 * levels, -1)
-    for _ in range(40):
-        years = years @ years
-        years /= years.sum(axis=0)
-    state = (years @ np.tile([1 - wet[-1], wet[-1]], levels) / levels).reshape(levels, 2, 1)
-    settled = np.empty((DAYS, levels, 2))
-    for day in range(DAYS):
-        state = through(slice(day, day + 1), state)
-        settled[day] = state[:, :, 0]
-    return settled
 
 
 def _storm_steps(model: Model, storms: Poisson, days: Array, regimes: Array, rates: Array) -> _Steps:

@@ -98,7 +98,7 @@ class InvertedTotal(_Total):
         result = np.full(len(x), self._counts[0])
         if self._counts[0] == 1:
             return result
-        beyond = x >= max(self._corners_end, TINY)
+        beyond = x >= max(self.smooth_from, TINY)
         result[beyond] = 1 - self._whole.survival(x[beyond])
         if self._lone_weights is not None:
             result[beyond] -= self._lone_survival(x[beyond])
@@ -123,7 +123,7 @@ class InvertedTotal(_Total):
             return whole[None]
 
         mass = 1 - self._counts[0] - (0 if lone is None else lone.sum())
-        return Inverter(transform, np.array([mass]), self._corners_end or self.mean() + 8 * self.std())
+        return Inverter(transform, np.array([mass]), self.smooth_from or self.mean() + 8 * self.std())
 
     @cached_property
     def _corners(self) -> int:
@@ -139,7 +139,7 @@ class InvertedTotal(_Total):
         return count if self._counts[1 : count + 1].sum() > _NEGLIGIBLE else 0
 
     @property
-    def _corners_end(self) -> float:
+    def smooth_from(self) -> float:
         return (self._corners + 1) * self._depth.offset if self._corners else 0.0
 
     @cached_property
@@ -155,7 +155,7 @@ class InvertedTotal(_Total):
             values = [self._process.expect(lambda k, z=z: z * g[..., k], np.arange(len(s))) for z in circle]  # type: ignore[misc]
             return np.fft.fft(values, axis=0)[counts] / (size * radius ** counts[:, None])
 
-        return Inverter(transform, self._counts[counts], self._corners_end)
+        return Inverter(transform, self._counts[counts], self.smooth_from)
 
     @cached_property
     def _lone_weights(self) -> Array | None:

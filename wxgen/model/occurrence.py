@@ -133,6 +133,17 @@ class Poisson(Occurrence):
     def first_day(self) -> int:
         return self.season.first_day if self.season else 0
 
+    def share_in_season(self) -> Array:
+        """The expected share of each day that lies in the season."""
+        if not self.season:
+            return np.ones(DAYS)
+        shortest, longest, elapsed = self.season.shortest, self.season.longest, np.arange(DAYS + 1)
+        uncertain = np.clip(elapsed, shortest, longest) - shortest
+        lasted = np.minimum(elapsed, shortest) + uncertain * (
+            1 - uncertain / max(2 * (longest - shortest), 1e-300)
+        )
+        return np.roll(np.diff(lasted), self.first_day)
+
     def rates(self, shift: Array) -> Array:
         """The rate (day, level) with `shift` added to its logarithm, and 0 where no season reaches."""
         rate = np.maximum(by_day(self.rate), 0)

@@ -146,18 +146,18 @@ def check_simulable(model: Model, steps_a_day: int) -> None:
         )
 
 
-@lru_cache(maxsize=256)
-def _build(model: Model, leap_years: bool) -> ChainEngine | StormEngine:
+def build_engine(model: Model, leap_years: bool) -> ChainEngine | StormEngine:
     if isinstance(model.occurrence, Poisson):
         return StormEngine(model, model.occurrence, leap_years)
     assert isinstance(model.occurrence, DailyChain)
     return ChainEngine(model, model.occurrence, leap_years)
 
 
+_cached_engine = lru_cache(maxsize=256)(build_engine)
 _BUILDING = threading.Lock()
 
 
 def engine_for(model: Model, leap_years: bool) -> ChainEngine | StormEngine:
     """Built once in each process, so that a task carries only the small model and not its tables."""
     with _BUILDING:
-        return _build(model, leap_years)
+        return _cached_engine(model, leap_years)

@@ -1,0 +1,53 @@
+"""Trends and breaks, which a stationary model can only mistake for slow wetness."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import stats
+
+from wxgen._arrays import Array
+from wxgen.estimators.realism import Years, in_years
+from wxgen.records.gauge import Gauge
+
+_FEWEST_YEARS = 15
+# Four tests are made, and real years are not quite independent, so each is strict.
+_LEVEL = 0.003
+_SMALLEST_CHANGE = 0.1
+
+
+def drift_notes(gauge: Gauge) -> Iterator[str]:
+    years = Years.of(in_years(gauge))
+    dates = gauge.year[0] + np.flatnonzero(years.usable)
+    if len(dates) >= _FEWEST_YEARS:
+        for subject, wet_days in (("Annual rain", False), ("The number of days with 1 mm or more", True)):
+            if change := _change(dates, years.annual(wet_days)[years.usable]):
+                yield (
+                    f"{subject} has {change}. A fit takes that for natural variability; "
+                    "if the gauge or the climate changed, fit only the years that stand for today."
+                )
+                return
+
+
+def _change(dates: Array, values: Array) -> str | None:
+    """A trend by Mann and Kendall's test or a break by Pettitt's, whichever leaves less unexplained."""
+    if not np.isfinite(values).all() or not np.ptp(values):
+        return None
+    count = len(values)
+    sums = np.cumsum(2 * stats.rankdata(values) - count - 1)[:-1]
+    cut = int(np.argmax(np.abs(sums))) + 1
+    break_chance = 2 * np.exp(-6 * sums[cut - 1] ** 2 / (count**3 + count**2))
+    if min(break_chance, stats.kendalltau(dates, values).pvalue) > _LEVEL:
+        return None
+    stepped = np.where(np.arange(count) < cut, values[:cut].mean(), values[cut:].mean())
+    sloped = np.polyval(np.polyfit(dates - dates[0], values, 1), dates - dates[0])
+    # The break's date is one more fitted number, so it must do clearly better.
+    is_break = np.var(values - stepped) < np.var(values - sloped) * (1 - 4 / count)
+    fitted = stepped if is_break else sloped
+    size = (fitted[-1] - fitted[0]) / values.mean()
+    if abs(size) < _SMALLEST_CHANGE:
+        return None
+    return (
+        f"a break of {size:+.0%} at {dates[cut]}"
+        if is_break
+        else f"a trend of {size:+.0%} from {dates[0]} to {dates[-1]}"
+    )

@@ -1,0 +1,215 @@
+"""Fitting wetness: a few numbers are tuned until the model varies as the record does.
+
+Whatever those numbers are, each month's wet days and rain are held at the plain fit's. Each statistic is
+weighed by its sampling error and each number is drawn toward its typical value, so a short record moves
+them little.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, special
+
+from wxgen._arrays import Array
+from wxgen._year import DAYS
+from wxgen.engine import build_engine
+from wxgen.estimators.realism import Years, deviation, in_years, mean
+from wxgen.fitting.depths import DepthSample
+from wxgen.kernels import years as kernel
+from wxgen.laws.states import States
+from wxgen.model import Depth, Gamma, Level, Markov, Model, Wetness
+from wxgen.model.adjusting import rounded, shift_occurrence
+from wxgen.model.seasonal import map_numbers
+from wxgen.records.gauge import Gauge
+
+
+class Number(NamedTuple):
+    """`spread` is how far gauges differ from the `typical` value."""
+
+    typical: float
+    spread: float
+    low: float
+    high: float
+
+
+# Typical values are round medians of fits to 15 long records, from Death Valley to the Arctic.
+NUMBERS = {
+    "fast occurrence": Number(0.6, 0.35, 0, 3),
+    "fast depth": Number(0.42, 0.2, 0, 1.3),
+    "log fast days": Number(np.log(5), 0.45, np.log(1.5), np.log(30)),
+    "slow occurrence": Number(0.14, 0.1, 0, 1.5),
+    "slow depth": Number(0.07, 0.06, 0, 0.8),
+    "log slow days": Number(np.log(170), 0.6, np.log(45), np.log(1500)),
+    "log shape factor": Number(0.25, 0.3, -1, 2),
+    "p11 shift": Number(0, 0.4, -3, 2),
+}
+_TYPICAL, _SPREAD, _LOW, _HIGH = np.transpose(list(NUMBERS.values()))
+
+# How far each statistic's logarithm may miss: one year's sampling error, and a floor for the model's own.
+_TOLERANCES = {
+    "annual SD": (0.25, 0.005),
+    "monthly SD": (0.15, 0.005),
+    "days of 1 mm": (0.05, 0.005),
+    "1-day maximum": (0.15, 0.005),
+    "5-day maximum": (0.15, 0.01),
+    "longest dry spell": (0.15, 0.01),
+    "annual SD of wet days": (0.7, 0.05),
+    "monthly SD of wet days": (0.25, 0.03),
+    "wet after wet": (0.15, 0.02),
+    "lag-one correlation": (1.0, 0.02),
+}
+_EXACT = [0, 1, 9]
+# Where statistics conflict, misses beyond this size grow dearer, so that no headline one is far off.
+_LARGE_MISS = np.array([0.08] * 6 + [np.inf] * 4)
+_SIMULATED_YEARS = 3000
+_SEED = 19780101
+
+
+def _statistics(years: Years) -> Array:
+    """In the order of `_TOLERANCES`."""
+    extremes = (mean(years.each_year(column)) for column in (kernel.MAX_1, kernel.MAX_5, kernel.LONGEST_DRY))
+    sizes = [
+        deviation(years.annual()),
+        _typical_spread(deviation(years.monthly())),
+        years.monthly_means(wet_days=True).sum(),
+        *extremes,
+        deviation(years.annual(wet_days=True)),
+        _typical_spread(deviation(years.monthly(wet_days=True))),
+        years.staying(wet=True),
+    ]
+    return np.append(_log(np.array(sizes)), years.lag_one())
+
+
+def _typical_spread(deviations: Array) -> float:
+    """Between the months' mean and their root mean square, since either may be what is compared."""
+    return float(np.sqrt(deviations.mean() * np.sqrt(np.mean(deviations**2))))
+
+
+def _log(values: Array) -> Array:
+    return np.log(np.where(values > 0, values, np.nan))
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The numbers, and the statistics' slopes there. A similar record's fit can start from them."""
+
+    numbers: Array
+    slopes: Array
+
+
+@dataclass
+class _Family:
+    """The models that share a plain fit's monthly means."""
+
+    plain: Model
+    sample: DepthSample
+    fit_depth: Callable[[DepthSample], Depth]
+
+    def __post_init__(self) -> None:
+        self._shift = np.zeros(self.sample.seasons.bins)
+
+    def model(self, numbers: Array, tolerance: float = 2e-3) -> Model:
+        fast, slow = (
+            Level(occurrence=rounded(occurrence), depth=rounded(depth), days=rounded(np.exp(log_days)))
+            for occurrence, depth, log_days in numbers[:6].reshape(2, 3)
+        )
+        model, states = self._with_events(
+            self.plain.replace(wetness=Wetness(fast=fast, slow=slow)), numbers[7], tolerance
+        )
+        # Events count by their multipliers, except for the part of their depth that is the threshold.
+        weighted = states.events(power=1)
+        rain = self.sample.rain - self.plain.depth.offset * (states.events() - weighted)
+        depth = self.fit_depth(replace(self.sample, events=weighted, rain=rain))
+        if isinstance(depth, Gamma):
+            depth = depth.replace(shape=rounded(map_numbers(depth.shape, float(np.exp(numbers[6])).__mul__)))
+        return model.replace(depth=depth)
+
+    def _with_events(self, model: Model, persistence: float, tolerance: float) -> tuple[Model, States]:
+        """Shift occurrence until each season has the plain fit's events, from where the last search ended."""
+        seasons = self.sample.seasons
+        wanted = seasons.mean(self.sample.events)
+        link = special.logit if self.plain.occurrence.event == "wet day" else np.log
+        for _ in range(30):
+            shift = self._shift[seasons.bin_of_day]
+            shifted = model.replace(occurrence=shift_occurrence(model.occurrence, shift, persistence))
+            states = States(shifted)
+            found = seasons.mean(states.events())
+            free = (wanted > 0) & (found > 0) & ((np.maximum(wanted, found) < 1) | (link is np.log))
+            miss = np.zeros(len(free))
+            miss[free] = link(wanted[free]) - link(found[free])
+            if seasons.smooth:
+                miss[:] = np.log(wanted.sum() / found.sum())
+            if np.abs(miss).max() < tolerance:
+                break
+            self._shift = np.clip(self._shift + miss, -8, 8)
+        return shifted, states
+
+    def statistics(self, numbers: Array) -> Array:
+        model = self.model(numbers)
+        rain = np.empty((1, _SIMULATED_YEARS * DAYS), np.float32)
+        build_engine(model, False).fill(rain, np.zeros(1, np.int64), range(1, _SIMULATED_YEARS + 1), _SEED, 1)
+        found = _statistics(Years.of(rain.reshape(-1, DAYS)))
+        monthly, annual, lag_one = States(model).spreads()
+        found[_EXACT] = *_log(np.array([annual, _typical_spread(monthly)])), lag_one
+        return found
+
+
+def fit_wetness(
+    plain: Model,
+    gauge: Gauge,
+    sample: DepthSample,
+    fit_depth: Callable[[DepthSample], Depth],
+    start: Tuning | None,
+) -> tuple[Model, Tuning]:
+    family, years = _Family(plain, sample, fit_depth), Years.of(in_years(gauge))
+    observed = _statistics(years)
+    sampling, floor = np.transpose(list(_TOLERANCES.values()))
+    weights = 1 / np.sqrt(sampling**2 / max(years.usable.sum(), 1) + floor**2)
+
+    def misses(numbers: Array) -> Array:
+        return family.statistics(numbers) - observed
+
+    def cost(numbers: Array, missed: Array) -> float:
+        return float(
+            np.nansum((weights * missed) ** 2 * (1 + (missed / _LARGE_MISS) ** 2))
+            + np.sum(((numbers - _TYPICAL) / _SPREAD) ** 2)
+        )
+
+    def slopes_at(numbers: Array, missed: Array) -> Array:
+        # Steps are wide, since the simulated statistics are rough at a fine scale.
+        steps = np.diag(
+            0.4 * _SPREAD * [*[1] * 6, isinstance(plain.depth, Gamma), isinstance(plain.occurrence, Markov)]
+        )
+        return np.nan_to_num(
+            [(misses(numbers + step) - missed) / step.sum() if step.any() else 0 * missed for step in steps]
+        ).T
+
+    numbers = _TYPICAL if start is None else start.numbers
+    missed = misses(numbers)
+    slopes, reach = slopes_at(numbers, missed) if start is None else start.slopes, 2.0
+    # Gauss-Newton, with the slopes measured only twice and otherwise corrected by each step (Broyden).
+    for attempt in range(10 if start is None else 5):
+        largeness = (missed / _LARGE_MISS) ** 2
+        residuals = np.nan_to_num(weights * missed * np.sqrt(1 + largeness))
+        steepness = np.nan_to_num(weights * (1 + 2 * largeness) / np.sqrt(1 + largeness))
+        system = np.vstack([steepness[:, None] * slopes, np.diag(1 / _SPREAD)])
+        wanted = np.append(-residuals, (_TYPICAL - numbers) / _SPREAD)
+        bounds = np.maximum(_LOW - numbers, -reach * _SPREAD), np.minimum(_HIGH - numbers, reach * _SPREAD)
+        step = optimize.lsq_linear(system, wanted, bounds).x
+        size = float(np.abs(step / _SPREAD).max())
+        if size < 0.05:
+            break
+        trial = np.clip(numbers + step, _LOW, _HIGH)
+        trial_missed = misses(trial)
+        if size > 0.3:
+            surprise = np.nan_to_num(trial_missed - missed - slopes @ step)
+            slopes = slopes + np.outer(surprise, step / _SPREAD**2) / np.sum((step / _SPREAD) ** 2)
+        if cost(trial, trial_missed) < cost(numbers, missed):
+            numbers, missed = trial, trial_missed
+        else:
+            reach = size / 2
+        if attempt == 1 and start is None:
+            slopes = slopes_at(numbers, missed)
+    return family.model(numbers, tolerance=1e-5), Tuning(numbers, slopes)
