@@ -15,13 +15,18 @@ from wxgen.records.splitting import find_table
 from wxgen.records.stamps import DAY, read_stamps
 from wxgen.records.table import Column, Table
 from wxgen.records.values import read_values
+from wxgen.records.words import words
 
 HOUR = 3600
+_DECIMAL = r"(-?\d*\.?\d+)"
 
 
 @dataclass(frozen=True)
 class Agency:
-    """A table is this agency's if it has all of `marks` and one of `rain`. `finish` applies its flags."""
+    """A table is this agency's if it has all of `marks` and one of `rain`. `finish` applies its flags.
+
+    The first of `rain` that the table has is read, unless the user names another of them.
+    """
 
     name: str
     marks: tuple[str, ...]
@@ -43,10 +48,13 @@ def _amounts(table: Table, name: str) -> Array:
     return np.where(values >= 0, values, np.nan)
 
 
-def _following(table: Table, column: Column, name: str) -> Array:
-    """NOAA's older exports put columns of the same names after each element."""
-    after = table.columns[table.columns.index(column) + 1 :][:2]
-    return _texts(replace(table, columns=after), name)
+def _noaa_flags(table: Table, column: Column) -> tuple[Array, Array]:
+    """The measurement and quality flags. Older exports put columns of the same names after each element."""
+    if attributes := table.find(f"{column.name}_ATTRIBUTES"):
+        flags = attributes.map(lambda text: [part.strip() for part in f"{text},".split(",")[:2]], object)
+        return flags[:, 0], flags[:, 1]
+    after = replace(table, columns=table.columns[table.columns.index(column) + 1 :][:2])
+    return _texts(after, "Measurement Flag"), _texts(after, "Quality Flag")
 
 
 def apply_ghcn_flags(readings: Readings, measurement: Array, quality: Array) -> None:
@@ -61,13 +69,9 @@ def _infer(readings: Readings, units: str, reason: str) -> None:
 
 
 def _noaa_daily(table: Table, column: Column, readings: Readings) -> Readings:
-    if attributes := table.find("PRCP_ATTRIBUTES"):
-        flags = attributes.map(lambda text: [part.strip() for part in f"{text},".split(",")[:2]], object)
-        apply_ghcn_flags(readings, *flags.T)
-    else:
-        apply_ghcn_flags(
-            readings, _following(table, column, "Measurement Flag"), _following(table, column, "Quality Flag")
-        )
+    apply_ghcn_flags(readings, *_noaa_flags(table, column))
+    # Older exports fill the field with nines, without a sign.
+    readings.values[readings.values == 9999] = np.nan
     wet = readings.values[readings.values > 0]
     written = max(
         (len(match[1]) for text in column.texts if (match := re.fullmatch(r"\d*[.,](\d+)", text))), default=0
@@ -91,10 +95,23 @@ def _noaa_daily(table: Table, column: Column, readings: Readings) -> Readings:
     return readings
 
 
+def _noaa_summary(table: Table, column: Column, readings: Readings) -> Readings:
+    """H and I mark a zero that stands for no report."""
+    readings.values[(readings.values == 99.99) | np.isin(_noaa_flags(table, column)[0], ["H", "I"])] = np.nan
+    return readings
+
+
+def _are_hundredths_in_mm(wet: Array) -> bool:
+    """Whether all are multiples of 0.254, as nearly as their one or two decimals allow."""
+    rounding = 0.051 if np.allclose(wet, wet.round(1)) else 0.006
+    near = np.allclose(wet, 0.254 * np.rint(wet / 0.254), rtol=0, atol=rounding)
+    return bool((wet % 1).any() and wet.min() >= 0.25 and near)
+
+
 def _noaa_hourly(table: Table, column: Column, readings: Readings) -> Readings:
     """Only wet steps are listed. Flags open and close the periods that are missing or summed."""
     step, order = readings.step or HOUR, np.argsort(readings.seconds, kind="stable")
-    flags, failed = _texts(table, "Measurement Flag"), np.isin(_texts(table, "Quality Flag"), ["Q", "q", "R"])
+    flags, quality = _noaa_flags(table, column)
     codes = {999.99: "in", 25399.75: "mm", 25399.7: "mm", 99999: "0.01in"}
     unknown = np.isin(readings.values, list(codes))
     wet = readings.values[(readings.values > 0) & ~unknown]
@@ -104,9 +121,7 @@ def _noaa_hourly(table: Table, column: Column, readings: Readings) -> Readings:
             codes[readings.values[unknown][0]],
             f"NOAA's missing code {readings.values[unknown][0]:g}",
         )
-    elif (
-        len(wet) and wet.min() >= 0.25 and np.allclose(wet / 0.254, np.rint(wet / 0.254), rtol=0, atol=0.025)
-    ):
+    elif _are_hundredths_in_mm(wet[np.isfinite(wet)]):
         _infer(readings, "mm", "NOAA's hourly values in multiples of 0.254")
     else:
         _infer(
@@ -119,7 +134,7 @@ def _noaa_hourly(table: Table, column: Column, readings: Readings) -> Readings:
         )
     readings.values[unknown] = np.nan
     readings.status[flags == "T"] = Status.TRACE
-    readings.status[failed] = Status.FAILED
+    readings.status[np.isin(quality, ["Q", "q", "R"])] = Status.FAILED
     readings.status[np.isin(flags, ["a", "A", ","])] = Status.ACCUMULATED
 
     gaps: list[tuple[int, int]] = []
@@ -138,7 +153,10 @@ def _noaa_hourly(table: Table, column: Column, readings: Readings) -> Readings:
         gaps.append((opened, readings.seconds.max()))
     months = (readings.seconds - step).astype("M8[s]").astype("M8[M]")
     # Each month that was reported has a row for its first hour, wet or not.
-    readings.dry = DrySteps(gaps, np.unique(months) if (flags == "g").any() else None)
+    opens_month = (months.astype("M8[s]").astype(np.int64) == readings.seconds - step) & (
+        readings.values == 0
+    )
+    readings.dry = DrySteps(gaps, np.unique(months) if (opens_month | (flags == "g")).any() else None)
     return readings
 
 
@@ -163,7 +181,7 @@ def _knmi(table: Table, column: Column, readings: Readings) -> Readings:
     readings.values[readings.values == -1] = 0
     station = re.escape(readings.site.get("station", ""))
     if row := re.search(
-        rf"^#\s*{station}:?\s+([-\d.]+)\s+([-\d.]+)\s+([-\d.]+)\s+(.+?)\s*$", "\n".join(table.titles), re.M
+        rf"^#\s*{station}:?\s+{_DECIMAL}\s+{_DECIMAL}\s+{_DECIMAL}\s+(.+?)\s*$", "\n".join(table.titles), re.M
     ):
         readings.site |= position(longitude=float(row[1]), latitude=float(row[2]), elevation=float(row[3]))
         readings.site["station_name"] = row[4]
@@ -171,7 +189,8 @@ def _knmi(table: Table, column: Column, readings: Readings) -> Readings:
 
 
 def _canada(table: Table, column: Column, readings: Readings) -> Readings:
-    flags = _texts(table, f"{column.words.removesuffix(' mm')} flag")
+    name = column.words.removesuffix(" mm")
+    flags = _texts(table, f"{name} flag", f"{name} indicateur")
     readings.status[flags == "T"] = Status.TRACE
     # C and L mark the days whose rain, if any, went into a later total.
     readings.status[np.isin(flags, ["A", "F", "C", "L"])] = Status.ACCUMULATED
@@ -179,8 +198,14 @@ def _canada(table: Table, column: Column, readings: Readings) -> Readings:
     return readings
 
 
+def _france(table: Table, column: Column, readings: Readings) -> Readings:
+    readings.status[_texts(table, f"Q{column.name}") == "2"] = Status.FAILED
+    return readings
+
+
 _DWD = ("STATIONS_ID", "MESS_DATUM")
 AGENCIES = (
+    Agency("NOAA Global Summary of the Day", ("DATE", "FRSHTT"), ("PRCP",), "in", _noaa_summary, step=DAY),
     Agency("NOAA daily CSV", ("STATION", "DATE"), ("PRCP",), None, _noaa_daily),
     Agency("NOAA hourly CSV", ("DATE",), ("HPCP",), None, _noaa_hourly, stamps_end=True, step=HOUR),
     Agency("NOAA 15-minute CSV", ("DATE",), ("QPCP",), None, _noaa_hourly, stamps_end=True, step=HOUR // 4),
@@ -194,28 +219,52 @@ AGENCIES = (
         step=DAY,
     ),
     Agency("DWD daily", _DWD, ("RSK", "RS"), "mm", step=DAY),
-    Agency("DWD sub-daily", _DWD, ("R1", "RWS_10"), "mm", stamps_end=True),
+    Agency("DWD sub-daily", _DWD, ("R1", "RWS_10", "RS_05", "RS_01"), "mm", stamps_end=True),
     Agency("KNMI hourly", ("STN", "YYYYMMDD", "HH"), ("RH",), "0.1mm", _knmi, stamps_end=True, step=HOUR),
+    Agency("KNMI hourly", ("STN", "YYYYMMDD", "H"), ("RH",), "0.1mm", _knmi, stamps_end=True, step=HOUR),
     Agency("KNMI", ("STN", "YYYYMMDD"), ("RD", "RH"), "0.1mm", _knmi, step=DAY),
-    Agency("Environment Canada", ("LOCAL_DATE",), ("TOTAL_PRECIPITATION", "PRECIP_AMOUNT"), "mm", _canada),
     Agency(
         "Environment Canada",
-        ("Year", "Month", "Day"),
-        ("Total Precip (mm)", "Precip. Amount (mm)"),
+        ("LOCAL_DATE",),
+        ("TOTAL_PRECIPITATION", "PRECIP_AMOUNT", "TOTAL_RAIN"),
         "mm",
         _canada,
     ),
+    Agency(
+        "Environment Canada",
+        ("Year", "Month", "Day"),
+        ("Total Precip (mm)", "Precip. Amount (mm)", "Total Rain (mm)"),
+        "mm",
+        _canada,
+    ),
+    Agency(
+        "Environment Canada",
+        ("Année", "Mois", "Jour"),
+        ("Précip. tot. (mm)", "Pluie tot. (mm)"),
+        "mm",
+        _canada,
+    ),
+    Agency("Météo-France daily", ("NUM_POSTE", "AAAAMMJJ"), ("RR",), "mm", _france, step=DAY),
+    Agency(
+        "Météo-France hourly",
+        ("NUM_POSTE", "AAAAMMJJHH"),
+        ("RR1",),
+        "mm",
+        _france,
+        stamps_end=True,
+        step=HOUR,
+    ),
+    Agency("MeteoSwiss daily", (), ("rre150d0", "rka150d0"), "mm", step=DAY),
 )
 
 
 def read_agency_table(table: Table, options: Options) -> Readings | None:
     """None if the table is no agency's, or the user asks for a column that is not its rain."""
     for agency in AGENCIES:
-        if all(map(table.find, agency.marks)) and (column := table.find(*agency.rain)):
-            if options.column is not None and table.find(options.column) is not column:
-                return None
+        names = [name for name in agency.rain if words(options.column or name) == words(name)]
+        if all(map(table.find, agency.marks)) and table.find(*names):
             table = choose_station(table, options.station)
-            column = table.find(*agency.rain)
+            column = table.find(*names)
             assert column is not None
             readings = read_long(table, read_stamps(table, options.day_first), column, options)
             readings.format, readings.step = agency.name, agency.step
@@ -231,7 +280,7 @@ SWAT_HEADER = re.compile(r"^\W*nbyr\W+tstep\b.*\n\s*(.*)\n", re.I | re.M)
 
 def read_swat(text: str, header: re.Match[str], options: Options) -> Readings:
     """SWAT+ .pcp: after the station's line come the year, the day of the year and mm."""
-    numbers = re.findall(r"-?[\d.]*\d", header[1])
+    numbers = re.findall(_DECIMAL, header[1])
     before = text.count("\n", 0, header.end())
     if len(numbers) < 5 or float(numbers[1]) not in (0, 1440):
         raise InputError(

@@ -35,7 +35,9 @@ def to_record(readings: Readings, options: Options) -> xr.DataArray:
     # A total over several steps, or a failed check, overrules another row for the same step.
     spans = np.ones(len(values)) if readings.spans is None else np.nan_to_num(readings.spans, nan=1)
     for row in np.flatnonzero(summed):
-        rain[max(grid.places[row] + 1 - max(int(spans[row]), 1), 0) : grid.places[row] + 1] = np.nan
+        rain[max(grid.places[row] + 1 - int(np.clip(spans[row], 1, grid.size)), 0) : grid.places[row] + 1] = (
+            np.nan
+        )
     rain[grid.places[failed]] = np.nan
     if np.isnan(rain).all():
         raise InputError("every value is missing; check the column, and any codes given as missing")
@@ -86,7 +88,7 @@ def _fill(rain: Array, grid: Grid, values: Array, readings: Readings) -> int:
     rain[grid.places[known]] = values[known]
     clashing = known[rain[grid.places[known]] != values[known]]
     places = np.unique(grid.places[clashing])
-    if len(places) > max(20, 0.1 * grid.size):
+    if len(places) > max(20, 0.1 * grid.size) or len(places) == grid.size:
         raise InputError(
             f"line {readings.lines[clashing[0]]}: {grid.label(grid.places[clashing[0]])} comes "
             f"again with another value, "
