@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wxgen._errors import InputError
+from wxgen._errors import InputError, warn
 from wxgen.records import words as vocabulary
 from wxgen.records.dates import is_stamp, is_year
 from wxgen.records.table import NUMBER
@@ -150,6 +150,8 @@ def _with_units(names: list[str], lines: list[str], separator: str) -> list[str]
     """The header, with any row of units below it."""
     for line in lines:
         more = _header_cells(line, separator, len(names))
+        if len(more) != len(names):
+            more = cells_of(line, separator)
         if len(more) == len(names) and not line.lstrip().startswith("#"):
             pairs = zip(names, more, strict=True)
             names = [f"{name} ({extra})" if re.search(r"\w", extra) else name for name, extra in pairs]
@@ -159,6 +161,7 @@ def _with_units(names: list[str], lines: list[str], separator: str) -> list[str]
 def _find_end(text: str, start: int, separator: str, key: int) -> int:
     """Where the footer starts. A last row that has a bad date and a number is not a footer."""
     end = len(text)
+    bare = []
     while (before := text.rfind("\n", start, end)) >= 0:
         cells = cells_of(text[before + 1 : end], separator)
         numbers = sum(bool(NUMBER.fullmatch(cell)) for cell in cells)
@@ -166,5 +169,13 @@ def _find_end(text: str, start: int, separator: str, key: int) -> int:
         prose = separator == " " and len(cells) - numbers > max(3, numbers) and not is_stamp(keyed)
         if not prose and (_is_data(cells, key) or (numbers and keyed[:1].isdecimal())):
             break
+        if numbers and not keyed and numbers == sum(map(bool, cells)):
+            bare.append(end)
         end = before
+    # A row or two of bare numbers may be sums. More are data that have lost their dates.
+    if len(bare) > 2:
+        return bare[0]
+    if bare:
+        line = text.count("\n", 0, bare[-1]) + 1
+        warn(f"Line {line} has numbers and no date, and was taken as a footer.")
     return end

@@ -14,9 +14,11 @@ from wxgen.records.table import NUMBER, Column, Table
 from wxgen.records.words import words
 
 _SUMMARY = re.compile(r"\b(\w*total\w*|sum\w*|mean|average|gesamt)\b")
+_RULER = re.compile(r"^(.+)\n( *-{2,}(?: +-{2,})+) *\n", re.M)
 
 
 def find_table(text: str) -> Table:
+    text = _cut_at_ruler(text)
     dialect = sniff(text)
     data = text[dialect.start : dialect.end].encode(errors="replace") + b"\n"
     starts, ends, lines = _split(data, dialect)
@@ -35,6 +37,20 @@ def find_table(text: str) -> Table:
         replace(column, name=name or column.name) for column, name in zip(table.columns, names, strict=False)
     ]
     return replace(table, columns=named or table.columns)
+
+
+def _cut_at_ruler(text: str) -> str:
+    """Dashes under a header show the columns, whose cells may then hold spaces or nothing. Tabs keep them."""
+    ruler = _RULER.search(text[:10_000])
+    if not ruler or "\t" in text:
+        return text
+    spans = [match.span() for match in re.finditer("-+", ruler[2])]
+    lines = [ruler[1], "", *text[ruler.end() :].split("\n")]
+    if any(line[end : end + 1].strip() for line in lines for _, end in spans):
+        return text
+    starts = [0, *(end for _, end in spans[:-1])]
+    cuts = list(map(slice, starts, [*starts[1:], None]))
+    return text[: ruler.start()] + "\n".join("\t".join(line[cut].strip() for cut in cuts) for line in lines)
 
 
 def _split(data: bytes, dialect: Dialect) -> tuple[Array, Array, Array]:

@@ -49,7 +49,7 @@ def _split_days(days: Array) -> tuple[Array, Array, Array]:
 
 def read_stamps(table: Table, day_first: bool | None) -> Stamps:
     column = _date_column(table)
-    stamps = _from_dates(table, column, day_first) if column else _from_parts(table)
+    stamps = _from_dates(table, column, day_first) if column else _from_parts(table, day_first)
     if stamps.day is not None and (stamps.seconds is None or not stamps.seconds.any()):
         _add_clock(table, stamps)
     return stamps
@@ -63,9 +63,10 @@ def _date_column(table: Table) -> Column | None:
         named = vocabulary.DATE.search(column.words) or len(table.lines) == 1
         return bool(named or column.share(str.isdecimal) < 0.5 or column.distinct > len(column) / 100 + 1)
 
-    def preference(column: Column) -> tuple[bool, bool, bool]:
+    def preference(column: Column) -> tuple[bool, ...]:
         varied = len(dated) == 1 or column.distinct > 0.9 * max(other.distinct for other in dated)
-        return varied, bool(vocabulary.START.search(column.words)), not vocabulary.END.search(column.words)
+        start, end = (bool(pattern.search(column.words)) for pattern in (vocabulary.START, vocabulary.END))
+        return varied, start, not end, "local" in column.words
 
     dated = [column for column in table.columns if is_dated(column)]
     if dated:
@@ -193,7 +194,21 @@ def _is_month(column: Column) -> bool:
     return _within(column, 1, 12) or column.share(vocabulary.month_number) > 0.95
 
 
-def _from_parts(table: Table) -> Stamps:
+def _day_and_month(
+    table: Table, pair: list[Column], day_first: bool | None
+) -> tuple[list[Column], list[Column]]:
+    """Of two unnamed columns before the year."""
+    if day_first is None:
+        day_first, month_first = (bool(_numbers(table, column).max() > 12) for column in pair)
+        if day_first == month_first:
+            raise InputError(
+                f"line {table.lines[0]}: its date could be day first or month first; say which with "
+                "day_first (--day-first or --month-first)"
+            )
+    return (pair[:1], pair[1:]) if day_first else (pair[1:], pair[:1])
+
+
+def _from_parts(table: Table, day_first: bool | None) -> Stamps:
     """Columns are known by their names, or without a header by their order after the year."""
     years = table.named(vocabulary.YEAR) or [
         column
@@ -204,9 +219,15 @@ def _from_parts(table: Table) -> Stamps:
         raise InputError(
             f"no column holds dates or years, among {', '.join(c.name for c in table.columns[:20])}; add one"
         )
+    # A station's number can look like a year, and stands before it.
+    if not table.has_header and len(years) > 1 and years[0].distinct == 1 and years[:2] == table.columns[:2]:
+        years = years[1:]
     year = _with_centuries(_numbers(table, years[0]))
     months = [column for column in table.named(vocabulary.MONTH) if _is_month(column)]
     days = table.named(vocabulary.DAY) + table.named(vocabulary.DAY_OF_YEAR)
+    # Single letters mean too many things to be trusted apart.
+    if not months and not days and (letter_m := table.find("m")) and (letter_d := table.find("d")):
+        months, days = [letter_m], [letter_d]
     if not table.has_header:
         after = table.columns[table.columns.index(years[0]) + 1 : -1]
         months = (
@@ -221,6 +242,9 @@ def _from_parts(table: Table) -> Stamps:
             if months and 28 <= across <= 32
             else [c for c in after[len(months) :][:1] if _within(c, 1, 366)]
         )
+        before = table.columns[: table.columns.index(years[0])][-2:]
+        if not months and len(before) == 2 and all(_within(each, 1, 31) for each in before):
+            days, months = _day_and_month(table, before, day_first)
     if not days:
         return Stamps(year, _numbers(table, months[0]) if months else None, used=[years[0], *months[:1]])
     day = _numbers(table, days[0])
@@ -254,18 +278,23 @@ def _add_clock(table: Table, stamps: Stamps) -> None:
         return
     if not table.has_header and repeats and 1 < len(following) < 20 and _within(following[0], 0, 24):
         named = following[:1]
-    if not named or not repeats:
+    # One or two rows are too few to repeat a date.
+    if not named or not (repeats or (len(table.lines) < 3 and _within(named[0], 0, 24))):
         return
     hours = _numbers(table, named[0])
     minutes = (
         table.named(vocabulary.MINUTE)
+        or [each for each in following[1:-1][:1] if each.words == "mm" and _within(each, 0, 59)]
         if table.has_header
         else [each for each in following[1:-1][:1] if _within(each, 0, 59)]
     )
     stamps.used += [named[0], *minutes[:1]]
+    digits = max((len(text) for text in named[0].texts if text.isdecimal()), default=0)
+    if digits == 6:
+        hours = hours // 100
     hours, extra = (
         np.divmod(hours, 100)
-        if hours.max() >= 100
+        if hours.max() >= 100 or digits >= 4
         else (hours, _numbers(table, minutes[0]) if minutes else 0)
     )
     stamps.seconds = 3600 * hours + 60 * extra
