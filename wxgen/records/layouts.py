@@ -3,6 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,12 +12,15 @@ from wxgen._arrays import Array
 from wxgen._errors import InputError
 from wxgen.records import words as vocabulary
 from wxgen.records.dates import parse_clock
+from wxgen.records.flags import apply_flags
 from wxgen.records.readings import Options, Readings
 from wxgen.records.site import choose_station, describe_site
 from wxgen.records.stamps import DAY, Stamps, read_stamps, to_days
 from wxgen.records.table import Column, Table
-from wxgen.records.values import apply_flags, choose_column, find_units, holds_numbers, read_values
+from wxgen.records.values import choose_column, find_units, holds_numbers, read_values
 from wxgen.records.words import words
+
+_HOUR_RANGE = re.compile(r"^(\d\d?) ?- ?\d\d?h?$")
 
 
 def refuse_totals(period: str) -> InputError:
@@ -24,10 +29,15 @@ def refuse_totals(period: str) -> InputError:
 
 def read_table(table: Table, options: Options) -> Readings:
     table = _rain_rows(choose_station(table, options.station), options)
-    stamps = read_stamps(table, options.day_first)
+    stamps = _months_as_dates(table, options) or read_stamps(table, options.day_first)
     others = [column for column in table.columns if column not in stamps.used]
     months = [column for column in others if vocabulary.month_number(column.name)]
     if stamps.month is None:
+        if len(months) < 12 and len(stamps.year) > 2 * len(np.unique(stamps.year)):
+            raise InputError(
+                f"line {table.lines[0]}: its month and day were not found; "
+                "name the columns year, month and day, or give one column of dates"
+            )
         if stamps.day is None or len(months) != 12:
             raise refuse_totals(
                 "monthly" if len(months) >= 12 or (not table.has_header and len(others) >= 12) else "annual"
@@ -35,28 +45,42 @@ def read_table(table: Table, options: Options) -> Readings:
         numbers = np.array([vocabulary.month_number(column.name) for column in months])
         return _read_across(table, stamps, months, options, month=numbers)
     if stamps.day is None:
-        days = _numbered(table, others, [31, 30, 29, 28])
+        days = _numbered(table, others, [31, 30, 29, 28], options.column)
         if not days or min(days) != 1:
             raise refuse_totals("monthly")
         return _read_across(table, stamps, list(days.values()), options, day=np.array(list(days)))
+    one_column = options.column and table.find(options.column)
     times = (
         {}
-        if options.column or (stamps.seconds is not None and np.ptp(stamps.seconds))
-        else _times_across(table, others)
+        if one_column or (stamps.seconds is not None and np.ptp(stamps.seconds))
+        else _times_across(table, others, options.column)
     )
     if times:
         return _read_across(table, stamps, list(times.values()), options, seconds=np.array(list(times)))
     column = choose_column(table, stamps.used, options)
     readings = read_long(table, stamps, column, options)
-    apply_flags(table, column, readings.values, readings.status)
+    apply_flags(table, column, readings)
     return readings
+
+
+def _months_as_dates(table: Table, options: Options) -> Stamps | None:
+    """Where days run across, a row's month may be written as the date of its first day."""
+    if not table.has_header or len(table.columns) < 32 or not _families(table.columns, [31]):
+        return None
+    for day_first in (True, False) if options.day_first is None else (options.day_first,):
+        with suppress(InputError):
+            stamps = read_stamps(table, day_first)
+            if stamps.day is not None and (stamps.day == 1).all() and not np.any(stamps.seconds):
+                return replace(stamps, day=None)
+    return None
 
 
 def _rain_rows(table: Table, options: Options) -> Table:
     """Of a table with a row for each variable, only the rain."""
     for column in table.named(vocabulary.ELEMENT)[:1]:
         kinds = [text for text in column.texts if vocabulary.RAIN.search(words(text))]
-        if len(kinds) != 1 and len(column.texts) > 1:
+        other = not kinds and vocabulary.OTHER_WEATHER.search(words(column[0]))
+        if other or (len(kinds) != 1 and len(column.texts) > 1):
             raise InputError(
                 f"column {column.name} lists {', '.join(column.texts[:20])}; keep only the rows of rain"
             )
@@ -109,38 +133,57 @@ def _described(table: Table, column: Column, readings: Readings) -> Readings:
     return readings
 
 
-def _numbered(table: Table, others: Sequence[Column], counts: Sequence[int]) -> dict[int, Column]:
+def _numbered(
+    table: Table, others: Sequence[Column], counts: Sequence[int], wanted: str | None = None
+) -> dict[int, Column]:
     """A family of columns such as D1, D2, ..., by their numbers. Without a header, all that are left."""
     if not table.has_header:
         filled = list(others)
         while len(filled) > counts[0] and not filled[-1].sample:
             filled.pop()
         return dict(enumerate(filled, 1)) if len(filled) in counts else {}
+    families = _families(others, counts)
+    names = (
+        [name for name in families if wanted and words(name) == words(wanted)]
+        or [name for name in families if vocabulary.RAIN.search(name)]
+        or [name for name in families if not vocabulary.OTHER_WEATHER.search(name)]
+    )
+    if families and not names:
+        raise InputError(f"its numbered columns, {', '.join(map(words, families))}, do not look like rain")
+    # Columns of flags are numbered too, but are mostly empty.
+    sizes = {name: sum(len(each.sample) for each in families[name].values()) for name in names}
+    names = [name for name in names if 2 * sizes[name] >= max(sizes.values())]
+    if len(names) > 1:
+        raise InputError(
+            f"several sets of columns could be rain: {', '.join(map(words, names))}; choose one with column"
+        )
+    return families[names[0]] if names else {}
+
+
+def _families(columns: Sequence[Column], counts: Sequence[int]) -> dict[str, dict[int, Column]]:
     families: dict[str, dict[int, Column]] = defaultdict(dict)
-    for column in others:
+    for column in columns:
         if (match := re.fullmatch(r"(\D*)(\d+)(\D*)", column.words)) and holds_numbers(column):
             families[f"{match[1]} {re.sub('^(st|nd|rd|th)$', '', match[3])}"][int(match[2])] = column
-    complete = [
-        family
+    return {
+        name: family
         for name, family in families.items()
         if len(family) in counts
         and not vocabulary.FLAG.search(name)
         and not vocabulary.STATION.search(name.strip())
         and np.ptp(np.diff(list(family))) == 0
-    ]
-    # Columns of flags are numbered too, but are mostly empty.
-    return max(complete, key=lambda family: sum(len(each.sample) for each in family.values()), default={})
+    }
 
 
-def _times_across(table: Table, others: Sequence[Column]) -> dict[int, Column]:
+def _times_across(table: Table, others: Sequence[Column], wanted: str | None) -> dict[int, Column]:
     """Columns for the steps of a day, by the second at which each starts."""
     clocks = {
         clock.seconds: column
         for column in others
-        if (clock := parse_clock(re.split(r" ?[-(]", column.name)[0]))
+        if (clock := parse_clock(re.split(r" ?[-(]", _HOUR_RANGE.sub(r"\1:00", column.name))[0]))
     }
     if len(clocks) < 2:
-        hours = _numbered(table, others, [24])
+        hours = _numbered(table, others, [24], wanted)
         scale = 36 if max(hours, default=0) >= 2300 else 3600
         clocks = {scale * number: column for number, column in hours.items()}
     if not clocks:

@@ -20,6 +20,15 @@ _MISSING = re.compile(
 _TRACE = re.compile(r"t|tr\.?|trace|trc|ip|<\s*0?[.,]\d+", re.I)
 # A number may carry its units, or a mark that says that it is an estimate.
 _DRESSED = re.compile(rf"({NUMBER.pattern})\s*(mm|cm|in|\"|e|\*)?", re.I)
+# A total over several steps, and a step whose rain went into a later total.
+_SUMMED = re.compile(rf"({NUMBER.pattern}) ?A|(?i:acc?um\w*\.?)")
+_DECLARED = re.compile(r"(?:missing|no.?data)\D{0,30}?(?<![-\d])(9{3,}(?:\.9+)?|99\.9+)(?!\.?\d)", re.I)
+_SET_APART = re.compile(
+    r"[(\[]([^)\]]{1,25})[)\]]|(?:\bin|units?\W+)\s*((?:0\.0?1 ?)?\w+(?:/\w+| of [\w ]+)?)"
+    r"|;(mm|millimeter);*$",
+    re.I,
+)
+_OTHER_LENGTH = re.compile(r"\b((?<!melted )snow\w*|schnee\w*|neige|evap\w*|diameter|orifice)\b")
 
 
 def _read(text: str, codes: Sequence[str]) -> tuple[float, int]:
@@ -31,12 +40,17 @@ def _read(text: str, codes: Sequence[str]) -> tuple[float, int]:
         return float(match[1].replace(",", ".")), Status.MEASURED
     if re.fullmatch(r"-?\d{1,3}(,\d{3}\.|\.\d{3},|[ \xa0]\d{3}[.,]?)\d*", text):
         return float(re.sub(r"\D(?=\d{3}\D|\d{3}$)", "", text, count=1).replace(",", ".")), Status.MEASURED
+    if match := _SUMMED.fullmatch(text):
+        return float((match[1] or "nan").replace(",", ".")), Status.ACCUMULATED
     return (0.0, Status.TRACE) if _TRACE.fullmatch(text) else (np.nan, -1)
 
 
 def read_values(table: Table, column: Column, options: Options) -> tuple[Array, Array]:
     codes = [str(code).strip().casefold() for code in options.missing]
+    # Where totals end in A, S marks the days before them.
+    codes += ["s"] * any(text.endswith("A") and _SUMMED.fullmatch(text) for text in column.texts)
     values, status = np.array([_read(text, codes) for text in column.texts]).T
+    values[np.isin(values, np.array(_DECLARED.findall("\n".join(table.titles)), float))] = np.nan
     table.refuse(
         (status < 0)[column.codes],
         lambda row: (
@@ -78,6 +92,14 @@ def choose_column(table: Table, taken: Sequence[Column], options: Options) -> Co
         c for c in others if holds_numbers(c) and not any(pattern.search(c.words) for pattern in unlikely)
     ]
     named = [column for column in possible if vocabulary.RAIN.search(column.words)]
+    # A column that is plainly rain is not passed over for another because of its cells or an odd word.
+    plain = [c for c in others if vocabulary.RAIN.search(c.words) and stated_units(c.name)[0]]
+    if plain and not named:
+        named = [c for c in plain if not any(pattern.search(c.words) for pattern in unlikely)]
+        possible = [c for c in possible if vocabulary.AMOUNT.search(c.words)]
+    if not table.has_header:
+        before = table.columns[: min(map(table.columns.index, taken))]
+        possible = [c for c in possible if not (c in before and _is_identifier(c))] or possible
     possible = [
         c
         for c in possible
@@ -103,6 +125,10 @@ def choose_column(table: Table, taken: Sequence[Column], options: Options) -> Co
     return likely[0]
 
 
+def _is_identifier(column: Column) -> bool:
+    return column.distinct == 1 and re.fullmatch(r"\d{3,}", column[0]) is not None
+
+
 def _counts_rows(column: Column) -> bool:
     return (
         len(column) > 3
@@ -110,6 +136,22 @@ def _counts_rows(column: Column) -> bool:
         and column[0] in ("0", "1")
         and column[-1] == str(int(column[0]) + len(column) - 1)
     )
+
+
+def _units_in_titles(table: Table, column: Column) -> list[str]:
+    """Titles mention lengths of all kinds, so only a unit that is set apart beside a word for rain counts."""
+    found = []
+    for title in table.titles:
+        name = words(title)
+        if not (vocabulary.RAIN.search(name) or re.match(r"units?\b", name)):
+            continue
+        for match in _SET_APART.finditer(title):
+            # The unit belongs to whatever was named last.
+            since_rain = vocabulary.RAIN.split(words(title[: match.start()]))
+            subjects = since_rain[-1:] if name.startswith(column.words) else [since_rain[0], since_rain[-1]]
+            if not any(_OTHER_LENGTH.search(subject) for subject in subjects):
+                found.append(match[1] or match[2] or match[3])
+    return found
 
 
 def find_units(table: Table, column: Column) -> tuple[str | None, int | None, str]:
@@ -126,31 +168,9 @@ def find_units(table: Table, column: Column) -> tuple[str | None, int | None, st
         raise InputError(
             f"column {column.name} mixes units ({', '.join(sorted(in_cells))}); convert it to one"
         )
-    # Titles mention lengths of all kinds, so only a unit that is set apart beside a word for rain counts.
-    titles = [
-        match[1] or match[2]
-        for title in table.titles
-        if vocabulary.RAIN.search(words(title)) or re.match(r"\W*units?\b", title, re.I)
-        for match in re.finditer(
-            r"[(\[]([^)\]]{1,25})[)\]]|(?:\bin|units?\W+)\s*((?:0\.0?1 ?)?\w+(?:/\w+| of [\w ]+)?)",
-            title,
-            re.I,
-        )
-    ]
+    titles = _units_in_titles(table, column)
     for basis, texts in (("the header", [column.name]), ("the cells", in_cells), ("the title", titles)):
         stated = {found for found in map(stated_units, texts) if found[0]}
         if len(stated) == 1:
             return *stated.pop(), f"stated in {basis}"
     return None, stated_units(column.name)[1], ""
-
-
-def apply_flags(table: Table, column: Column, values: Array, status: Array) -> None:
-    """Honour a column of flags beside the rain, as far as its words are plain."""
-    following = table.columns[table.columns.index(column) + 1 :][:1]
-    for flags in following if following and vocabulary.FLAG.search(following[0].words) else ():
-        meaning = flags.map(words, object)
-        status[np.isin(meaning, ["t", "tr", "trace"]) & ~(values > 0)] = Status.TRACE
-        status[np.isin(meaning, ["suspect", "bad", "invalid", "failed", "rejected", "error"])] = Status.FAILED
-        status[np.isin(meaning, ["accumulated", "accum", "accumulation"])] = Status.ACCUMULATED
-        values[np.isin(meaning, ["m", "missing"])] = np.nan
-        values[(status == Status.TRACE) & np.isnan(values)] = 0

@@ -21,7 +21,8 @@ def _any_word(choices: str) -> re.Pattern[str]:
 
 def _whole_name(choices: str) -> re.Pattern[str]:
     return re.compile(
-        rf"^(?:local |obs )?(?:{'|'.join(choices.split())})(?: (?:utc|gmt|lst|local|no|num|of \w+))?$"
+        rf"^(?:local |obs |[年月日] )?(?:{'|'.join(choices.split())})"
+        r"(?: (?:utc|gmt|lst|local|no|num|medicao|of \w+))?$"
     )
 
 
@@ -33,10 +34,17 @@ RAIN = _any_word(
 )
 # Names that are rain's only where no other column is.
 AMOUNT = _any_word(r"p value\w* valor valeur wert waarde amount depth total mm in inch\w* obs\w* data")
-FLAG = _any_word(r"\w*flag\w* qualit\w* qc q qf attributes? status code source indicator")
-NOT_DEPTH = _any_word(
-    r"period days hours duration dauer type form prob\w* chance normal anomaly cum\w* ytd count time gauge.id"
+FLAG = _any_word(
+    r"\w*flag\w* [qk][uv]alit\w* qc q qf attributes? status code source indicat(?:or|eur) completeness "
+    r"品質情報 均質番号 現象なし情報"
 )
+NOT_DEPTH = _any_word(
+    r"period days (?<!\d\s)hours duration dauer type form prob\w* chance normal anomaly cum\w* ytd count "
+    r"time gauge.id precip(?:prob|cover|type) "
+    # In German, RF is relative humidity.
+    r"rf.(?:10|tu|std)"
+)
+DAYS_SUMMED = re.compile(r"^(?:(?:accumulation )?period\b.*\bdays|days (?:of )?accumulat\w+|ob day cnt)$")
 OTHER_WEATHER = _any_word(
     r"\w*temp\w* t tm[ia][nx] tavg tmean t[xng] wind\w* hum\w* rh press\w* flow discharge runoff level stage "
     r"snow\w* snwd evap\w* et et[0op] pet sun\w* rad\w* cloud\w* dew\w* lat\w* lon\w* elev\w* alt\w* id index"
@@ -51,11 +59,11 @@ DATE = _any_word(r"date\w* datum fecha data dato day time\w* yyyy\w* дата")
 END = _any_word("end ending ended until to ende bis fin till")
 START = _any_word("start begin\\w* from von debut inicio")
 
-YEAR = _whole_name("year yr yyyy yy jahr annee an ano anno jaar ar rok год 年")
-MONTH = _whole_name("month mon mo mm mth monat mois mes mese maand manad maned miesiac месяц 月")
-DAY = _whole_name("day dy dd da tag jour dia giorno dag dzien день 日")
+YEAR = _whole_name("year yr yyyy yy jahr annee an ano anno jaar ar rok vuosi год 年")
+MONTH = _whole_name("month mon mo mm mth monat mois mes mese maand manad maned miesiac kk kuukausi месяц 月")
+DAY = _whole_name("day dy dd da tag jour dia giorno dag dzien pv paiva день 日")
 DAY_OF_YEAR = _whole_name(r"doy jday yday julian(?:\s?da(?:y|te))? day\s?of\s?(?:the\s)?year jd")
-HOUR = _whole_name("hour hr hh h hhmm time stunde uhrzeit zeit heure hora ora uur tijd tid час 時")
+HOUR = _whole_name("hour hr hh h hhmm time stunde uhrzeit zeit heure hora ora uur tijd tid klo час 時")
 MINUTE = _whole_name("minute min mi minuto minuut")
 SITE = {
     "latitude": _whole_name("lat latitude latitud(?:.y)? latitude.y breite y"),
@@ -80,11 +88,15 @@ def month_number(text: str) -> int | None:
 
 _MM = r"(?:mm|millimet\w*|milimet\w*|мм)"
 _INCH = r"(?:inch(?:es)?|zoll|pulgadas|pouces)"
+_TENTHS = r"(?:tenths?|10ths?|zehntel|dixiemes?|decim[ao]s?|tienden?)"
 _UNITS = {
-    "0.1mm": rf"\b(?:0 1 ?|1 10 ?|tenths? (?:of )?(?:a )?){_MM}\b|\b{_MM} (?:x ?10|10|tenths)$|\btenths$",
-    "0.01in": rf"\b(?:0 01 ?|1 100 ?|hundredths? (?:of )?(?:an )?)(?:in|{_INCH})\b|\bhundredths$",
+    "0.1mm": rf"\b(?:0 1 ?|1 10 ?|{_TENTHS} ?(?:of |de )?(?:a )?){_MM}\b"
+    rf"|\b{_MM} (?:x ?10|10|{_TENTHS})$|\btenths$",
+    "0.01in": rf"\b(?:0 01 ?|1 100 ?|(?:hundredth|100th)s? (?:of )?(?:an )?)(?:in|{_INCH})\b"
+    rf"|\b(?:in|{_INCH}) (?:x ?)?100$|(?<!mm )\bhundredths$",
     # Tenths of an inch, hundredths of a mm and the like must not pass for whole units.
-    "": rf"\b(?:0 0*\d ?|1 10+ ?|(?:tenth|hundredth)s? (?:of )?(?:an? )?)(?:{_MM}|cm|in|{_INCH})\b",
+    "": rf"\b(?:0 0*\d ?|1 10+ ?|(?:{_TENTHS}|hundredths?|100ths?) (?:of )?(?:an? )?)"
+    rf"(?:{_MM}|cm|in|{_INCH})\b|\b(?:{_MM}|cm|in|{_INCH}) (?:(?:x ?)?(?:10+|0 0*1)|hundredths)$",
     "mm": rf"(?:\b|rain|precip|prcp){_MM}\b|\b(?:l|kg) m ?2\b",
     "cm": r"\bcm\b|\bcentimet\w*",
     "in": rf"\b{_INCH}\b|\bins?(?: (?:per )?(?:h|hr|hour|d|day))?$",
@@ -94,9 +106,9 @@ _PER = {1: "s|sec|second", 60: "min|minute", 3600: "h|hr|hour", 86_400: "d|day|d
 
 def stated_units(text: str) -> tuple[str | None, int | None]:
     """The units that a column's name or legend states, and for a rate, the seconds that it is for."""
-    name = words(text.replace('(")', "(in)"))
+    name = words(re.sub(r"(?<![\w.])\.(?=\d)", "0.", text).replace('(")', "(in)"))
     units = next((unit for unit, pattern in _UNITS.items() if re.search(pattern, name)), None)
-    if units is None and re.search(r"[(\[]\s*ins?\.?\s*[)\]]", text, re.I):
+    if units is None and re.search(r"[(\[]\s*ins?\.?\s*[)\]]|, in \(", text, re.I):
         units = "in"
     rates = (
         seconds
