@@ -201,3 +201,15 @@ def test_doubtful_tables_are_refused(read, content, message):
 )
 def test_odd_numbers_beside_the_rain_do_not_stop_it(read, content):
     assert read(content)[-1] == 5
+
+
+@pytest.mark.parametrize(
+    ("content", "values"),
+    [
+        ("Period: 1990 to 2020\ndate,rain\n2001-01-01,2\n(c) 2020 Water Board\n", [2]),
+        ("date rain\n2001-01-01 2\n2001-01-02 0\n2 rows\n", [2, 0]),
+        (table("", "2001-01-0{n},{v}", (0, 0, 7, 3)), [0, 0, 7, 3]),
+    ],
+)
+def test_short_tables_are_not_mistaken_for_titles_footers_or_row_numbers(read, content, values):
+    check(read(content, units="mm"), values)

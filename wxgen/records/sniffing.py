@@ -16,6 +16,7 @@ from wxgen.records.words import words
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _EXCEL_DAY = re.compile(r"[1-6]\d{4}([.,]\d+)?")
+_ROW_COUNT = re.compile(r" *\d+ (rows?|records?|lines?|observations?|values?)\b", re.I)
 _HEAD_LINES, _HEAD_SIZE, _LONGEST_LINE = 1000, 2**21, 100_000
 _TIME_NAMES = (vocabulary.DATE, vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY)
 
@@ -75,8 +76,13 @@ def _choose_separator(sample: list[str]) -> tuple[str, int]:
     votes = {}
     for separator in _SEPARATORS:
         rows = (cells_of(line, separator) for line in sample if separator in line.strip(" "))
-        keys = Counter(key for key in map(key_of, rows) if key is not None)
-        votes[separator] = keys.most_common(1)[0] if keys else (0, 0)
+        keys: dict[int, float] = {}
+        for cells in rows:
+            if (key := key_of(cells)) is not None:
+                # Titles and footers that mention a year must not outvote a short table.
+                wordy = separator == " " and 2 * sum(cell[:1].isdecimal() for cell in cells) <= len(cells)
+                keys[key] = keys.get(key, 0) + (0.2 if wordy and not cells[0][:1].isdecimal() else 1)
+        votes[separator] = max(keys.items(), key=lambda item: item[1], default=(0, 0))
     most = max(count for _, count in votes.values())
     if not most:
         raise InputError("no rows with a date and a value were found; give a table of dates and depths")
@@ -167,7 +173,8 @@ def _find_end(text: str, start: int, separator: str, key: int) -> int:
         numbers = sum(bool(NUMBER.fullmatch(cell)) for cell in cells)
         keyed = cells[key] if len(cells) > key else ""
         prose = separator == " " and len(cells) - numbers > max(3, numbers) and not is_stamp(keyed)
-        if not prose and (_is_data(cells, key) or (numbers and keyed[:1].isdecimal())):
+        counted = _ROW_COUNT.match(text, before + 1, end)
+        if not (prose or counted) and (_is_data(cells, key) or (numbers and keyed[:1].isdecimal())):
             break
         if numbers and not keyed and numbers == sum(map(bool, cells)):
             bare.append(end)

@@ -134,7 +134,7 @@ def _counts_rows(column: Column) -> bool:
         len(column) > 3
         and column.name.isdecimal()
         and column[0] in ("0", "1")
-        and column[-1] == str(int(column[0]) + len(column) - 1)
+        and all(column[row] == str(int(column[0]) + row) for row in (1, 2, len(column) - 1))
     )
 
 
