@@ -5,7 +5,7 @@ import importlib
 
 from benchmarks.measure import machine
 
-SECTIONS = ("speed", "papers", "reading", "realism")
+SECTIONS = ("speed", "scale", "papers", "reading", "realism")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))

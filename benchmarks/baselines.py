@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 import wxgen
+from wxgen.kernels.stream import PADDED_YEAR, fill_year
 
 
 def daily_parameters(model: wxgen.Model) -> np.ndarray:
@@ -46,11 +47,11 @@ def numpy_loop(
 
 
 def precipgen_fit(record: xr.DataArray) -> Any:
-    """Its threshold is in the record's units, and is set to wxgen's."""
+    """Its threshold is in inches, and is set to wxgen's 0.1 mm."""
     import precipgen
 
     logging.disable(logging.WARNING)
-    engine = precipgen.AnalyticalEngine(record.to_series(), wet_day_threshold=0.099)
+    engine = precipgen.AnalyticalEngine(record.to_series(), wet_day_threshold=0.099 / 25.4)
     engine.initialize()
     return engine.generate_parameter_manifest()
 
@@ -61,3 +62,34 @@ def precipgen_days(parameters: Any, days: int) -> np.ndarray:
     engine = precipgen.SimulationEngine(parameters, random_seed=1)
     engine.initialize(datetime.datetime(2001, 1, 1))
     return np.array([engine.step() for _ in range(days)], np.float32)
+
+
+@numba.njit
+def plain_pulses(
+    generator: np.random.Generator, parameters: np.ndarray, members: int, years: int
+) -> np.ndarray:
+    """Hourly steps, from storms a day, gamma shape and scale, and mean duration in days."""
+    rate, shape, scale, duration = parameters[0], parameters[1], parameters[2], parameters[3]
+    hours = 8760 * years
+    rain = np.zeros((members, hours), np.float32)
+    for member in range(members):
+        start = generator.exponential(24 / rate)
+        while start < hours:
+            end = start + generator.exponential(24 * duration)
+            intensity = generator.gamma(shape, scale) / (end - start)
+            for hour in range(int(start), min(int(end) + 1, hours)):
+                rain[member, hour] += intensity * (min(end, hour + 1) - max(start, hour))
+            start += generator.exponential(24 / rate)
+    return rain
+
+
+@numba.njit
+def floor(members: int, years: int) -> np.ndarray:
+    """One Philox word and one store a day, and nothing else."""
+    rain, words = np.empty((members, years, 365), np.float32), np.empty(PADDED_YEAR, np.uint32)
+    for member in range(members):
+        for year in range(years):
+            fill_year(words, np.uint64(1), year, member, 0)
+            for day in range(365):
+                rain[member, year, day] = np.int32(words[day])
+    return rain

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from wxgen.ensemble.opening import open_ensemble
     from wxgen.ensemble.simulate import simulate
     from wxgen.ensemble.storm_table import simulate_storms
+    from wxgen.ensemble.summary import summarize
     from wxgen.ensemble.writing import write
     from wxgen.estimators.storms import separate_storms
     from wxgen.fitting.fit import fit
@@ -48,6 +49,7 @@ __all__ = [
     "sequent_peak",
     "simulate",
     "simulate_storms",
+    "summarize",
     "verify",
     "write",
 ]
@@ -68,6 +70,7 @@ _HOMES = {
     "sequent_peak": "analysis.storage",
     "simulate": "ensemble.simulate",
     "simulate_storms": "ensemble.storm_table",
+    "summarize": "ensemble.summary",
     "verify": "analysis.verify",
     "write": "ensemble.writing",
 }

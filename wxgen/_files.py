@@ -1,10 +1,11 @@
 """Outputs that appear under their final names only when complete."""
 
 import os
+import re
 import secrets
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -29,13 +30,21 @@ def check_output(path: str | PathLike[str], *, overwrite: bool, folder: bool = F
     return target
 
 
-def check_room(target: Path, size: float) -> None:
+def check_room(target: Path, size: float, closer: Callable[[], float] | None = None) -> None:
+    """Refuse an output of `size` bytes that would not fit. `closer` gives a better, dearer estimate."""
     free = shutil.disk_usage(_nearest_existing(target)).free
+    if size > free and closer:
+        size = closer()
     if size > free:
         raise InputError(
             f"{target} would take about {format_size(size)}, and its disk has {format_size(free)} free; "
             "ask for fewer years or members, or write elsewhere"
         )
+
+
+def size_of(path: Path) -> int:
+    """The bytes in a file or a folder."""
+    return sum(file.stat().st_size for file in (path, *path.rglob("*")) if file.is_file())
 
 
 def format_size(size: float) -> str:
@@ -51,18 +60,30 @@ def _nearest_existing(target: Path) -> Path:
 
 
 @contextmanager
+def writing_to(target: Path) -> Iterator[None]:
+    """Make the target's folder, and turn a full or failing disk into a plain message."""
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield
+    except (OSError, RuntimeError) as error:
+        # HDF5 and netCDF report a failed write as a RuntimeError.
+        if isinstance(error, RuntimeError) and not re.search("HDF|errno|h5", str(error)):
+            raise
+        number = getattr(error, "errno", None) or getattr(error.__context__, "errno", None)
+        reason = os.strerror(number) if number and number > 0 else str(error)
+        raise InputError(f"cannot write {target}: {reason}; free some space or write elsewhere") from error
+
+
+@contextmanager
 def staged(target: Path) -> Iterator[Path]:
     """A neighbouring path to write, which replaces `target` if the block ends well and is removed if not."""
     partial = target.with_name(f"{target.name[:200]}.{secrets.token_hex(4)}.partial")
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        yield partial
-        partial.replace(target)
-    except OSError as error:
-        reason = os.strerror(error.errno) if error.errno else str(error)
-        raise InputError(f"cannot write {target}: {reason}; free some space or write elsewhere") from error
-    finally:
-        partial.unlink(missing_ok=True)
+    with writing_to(target):
+        try:
+            yield partial
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
 
 
 def write_text(path: str | PathLike[str], text: str, *, overwrite: bool) -> Path:

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy import special
@@ -11,9 +11,9 @@ from wxgen._arrays import Array
 from wxgen._errors import InputError
 from wxgen._year import DAYS, LEAP_YEAR_DAYS
 from wxgen.kernels import chain, plan, quantiles, storms
-from wxgen.kernels.levels import LEVEL_STRIDE, LEVELS
-from wxgen.kernels.stream import CERTAIN, PADDED_YEAR, to_cuts
-from wxgen.model import Level, Model, Poisson, Season, Wetness
+from wxgen.kernels.levels import LEVEL_STRIDE, LEVELS, redraw_cuts
+from wxgen.kernels.stream import PADDED_YEAR, to_cuts
+from wxgen.model import Model, Poisson, Season, Wetness
 from wxgen.model.occurrence import DailyChain
 from wxgen.model.variate import Variate
 
@@ -40,8 +40,7 @@ class _Cells:
             first_cell=(regimes * self._side * self._stride).astype(np.uint32),
             leap_years=leap_years,
             has_levels=model.wetness is not None,
-            fast_cut=_redraw_cut(wetness.fast),
-            slow_cut=_redraw_cut(wetness.slow),
+            redraw_cuts=redraw_cuts(1 / wetness.fast.days, 1 / wetness.slow.days),
         )
 
     def lay_out(self, values: Array, idle: float = 0) -> Array:
@@ -54,23 +53,19 @@ class _Cells:
 
     def variates(self, law: Variate, scales: Array) -> plan.Variates:
         forms, table_of_day = np.unique(law.forms(), axis=0, return_inverse=True)
-        tables = quantiles.join([law.table(tuple(form)) for form in forms])
-        table = self.lay_out(table_of_day.astype(np.uint32))
-        return plan.Variates(tables, table, self.lay_out(scales), law.offset)
-
-
-def _redraw_cut(level: Level) -> np.uint32:
-    return np.uint32(math.ceil(CERTAIN / LEVELS / level.days))
+        tables = law.tables([tuple(form) for form in forms])
+        first = self.lay_out((table_of_day * len(tables.rows) // len(forms)).astype(np.uint32))
+        return plan.Variates(tables, first, self.lay_out(scales), law.offset)
 
 
 class ChainEngine:
     def __init__(self, model: Model, occurrence: DailyChain, leap_years: bool) -> None:
         after_dry, after_wet = occurrence.chances(model.wetness_effect("occurrence"))
         cells = _Cells(model, leap_years, after_dry, after_wet)
-        cuts = to_cuts(cells.lay_out(after_dry, idle=0)), to_cuts(cells.lay_out(after_wet, idle=1))
+        cuts = to_cuts(cells.lay_out(after_dry, idle=0), cells.lay_out(after_wet, idle=1))
         self._plan = (
             cells.days,
-            chain.Chain(*cuts, settled_wet_chance=float(occurrence.wet_chances()[-1])),
+            chain.Chain(cuts, settled_wet_chance=float(occurrence.wet_chances()[-1])),
             cells.variates(model.depth, model.depth_scales()),
         )
 
@@ -88,8 +83,9 @@ class StormEngine:
         self._storms_a_year = float(rates.mean(axis=1).sum())
         self._arrivals = storms.Arrivals(
             rate=rate,
-            calm=np.exp(-rate),
-            stormy=to_cuts(-np.expm1(-rate)),
+            cuts=to_cuts(special.pdtrc(0, rate), special.pdtrc(1, rate)),
+            exactly_two=np.exp(-rate) * rate**2 / 2,
+            more_than_two=special.pdtrc(2, rate),
             has_season=occurrence.season is not None,
             season_start=season.first_day,
             shortest_season=float(season.shortest),
@@ -97,7 +93,7 @@ class StormEngine:
         )
         depths = cells.variates(model.depth, model.depth_scales())
         durations = _durations(model, cells, depths)
-        self.years_back = durations.years_back
+        self.years_back = math.ceil(durations.longest / DAYS)
         self._plan = (cells.days, self._arrivals, depths, durations)
 
     def fill(self, out: Array, members: Array, years: range, seed: int, steps_a_day: int) -> None:
@@ -117,18 +113,25 @@ class StormEngine:
             room = found
 
 
+@cache
+def _normal_tables() -> tuple[quantiles.Tables, Array]:
+    scores = quantiles.smooth_tables([(special.ndtri, lambda tail: -special.ndtri(tail))])
+    return scores, quantiles.even_table(special.ndtr, storms.SCORE_REACH)
+
+
 def _durations(model: Model, cells: _Cells, depths: plan.Variates) -> storms.Durations:
-    normal = quantiles.join([quantiles.smooth_table(special.ndtri, lambda tail: -special.ndtri(tail))])
     if not model.duration:
-        return storms.Durations(False, depths, normal, 0.0, 0)
+        return storms.Durations(False, depths, *_normal_tables(), 0.0, 0)
     variates = cells.variates(model.duration, model.duration.scales())
-    longest = np.empty((len(variates.tables.layout), 1))
-    for table, out in enumerate(longest):
-        quantiles.look_up(variates.tables, table, np.array([2**32 - 1], np.uint32), out)
+    firsts = np.unique(variates.first).tolist()
+    longest = np.empty((len(firsts), 1))
+    for first, out in zip(firsts, longest, strict=True):
+        quantiles.look_up(variates.tables, first, np.array([2**32 - 1], np.uint32), out)
     # Spearman's correlation as that of the normal scores.
     link = min(1.0, max(-1.0, 2 * math.sin(math.pi * model.duration.correlation / 6)))
-    years_back = math.ceil(longest.max() * variates.scale.max() / DAYS)
-    return storms.Durations(True, variates, normal, link, years_back)
+    return storms.Durations(
+        True, variates, *_normal_tables(), link, math.ceil(longest.max() * variates.scale.max())
+    )
 
 
 def check_simulable(model: Model, steps_a_day: int) -> None:

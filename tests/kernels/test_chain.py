@@ -22,14 +22,16 @@ def day_by_day(model, seed, member, years):
     wet, scores, rain = False, np.zeros(len(levels)), []
     # Forty years are far longer than these models remember.
     for year in range(years.start - 40, years.stop):
-        purposes = (stream.OCCURRENCE, stream.DEPTH, stream.FAST_LEVEL, stream.SLOW_LEVEL)
-        chance, depth, *redraws = (
-            (year_of(np.uint64(seed), year, member, p) + 0.5) / 2**32 for p in purposes
-        )
+        purposes = (stream.OCCURRENCE, stream.DEPTH, stream.LEVEL)
+        chance, depth, redraw = ((year_of(np.uint64(seed), year, member, p) + 0.5) / 2**32 for p in purposes)
         for index, day in enumerate(sorted([*range(365)] + [58] * calendar.isleap(year))):
-            for which, level in enumerate(levels):
-                if redraws[which][index] < 1 / level.days:
-                    scores[which] = SCORES[int(redraws[which][index] * 2**31) % 5]
+            if levels:
+                fast, slow = (1 / level.days for level in levels)
+                fifths, remainder = divmod(int(redraw[index] * 2**31), 5)
+                if slow * (1 - fast) <= redraw[index] < slow + fast * (1 - slow):
+                    scores[0] = SCORES[remainder]
+                if redraw[index] < slow:
+                    scores[1] = SCORES[fifths % 5]
             logit = special.logit(p11[day] if wet else p01[day]) + scores @ [
                 level.occurrence for level in levels
             ]

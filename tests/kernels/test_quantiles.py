@@ -16,7 +16,7 @@ CHANCES = (WORDS + 0.5) / 2**32
 
 def tabled(law):
     out = np.empty(len(WORDS))
-    quantiles.look_up(quantiles.join([law.table(tuple(law.forms()[0]))]), 0, WORDS.astype(np.uint32), out)
+    quantiles.look_up(law.tables([tuple(law.forms()[0])]), 0, WORDS.astype(np.uint32), out)
     return out
 
 
@@ -30,7 +30,7 @@ def test_gamma_tables_agree_with_scipy_to_the_last_tail_probability(shape):
 
 
 def test_small_shapes_get_finer_tables():
-    assert Gamma(mean=1, shape=0.1).table((0.1,)).size > Gamma(mean=1, shape=1).table((1.0,)).size
+    assert Gamma(mean=1, shape=0.1).tables([(0.1,)]).size > Gamma(mean=1, shape=1).tables([(1.0,)]).size
 
 
 @pytest.mark.parametrize("shape", [0.01, 0.1])

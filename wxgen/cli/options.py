@@ -14,6 +14,10 @@ ModelFile = Annotated[
 RecordFile = Annotated[Path, Argument(metavar="RECORD", help="A rain-gauge file.")]
 EnsembleFile = Annotated[Path, Argument(metavar="FILE", help="An ensemble that wxgen wrote.")]
 Station = Annotated[str | None, Option(help="The station to take from a SWAT+ weather-wgn.cli file.")]
+Scheduler = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="A dask scheduler's address; or threads, processes or synchronous."),
+]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace an existing output.")]
 FalseAlarm = Annotated[float, Option(help="The chance, at most, that a right ensemble fails verification.")]
 

@@ -11,8 +11,9 @@ from wxgen import InputError, _options
 from wxgen._files import check_output, staged
 from wxgen.cli.ensembles import say_written
 from wxgen.cli.models import load, say_months
-from wxgen.cli.options import FalseAlarm, Flags, Overwrite, flag_names, with_flags
+from wxgen.cli.options import FalseAlarm, Flags, Overwrite, Scheduler, flag_names, with_flags
 from wxgen.cli.output import complain, say, say_table
+from wxgen.cli.scheduler import scheduled
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -31,6 +32,7 @@ def run(
     reading: Flags,
     fitting: Flags,
     false_alarm: FalseAlarm = 0.001,
+    scheduler: Scheduler = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Fit, simulate, verify and report, in one go.
@@ -65,6 +67,7 @@ def run(
 
     # An earlier run's three files stay together until all three new ones are ready.
     with (
+        scheduled(scheduler),
         staged(model_path) as new_model,
         staged(report_path) as new_report,
         staged(ensemble_path) as new_ensemble,

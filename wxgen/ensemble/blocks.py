@@ -20,16 +20,21 @@ from wxgen._arrays import Array
 
 Origin = tuple[int, ...]
 
-_BLOCKS_A_THREAD = 4
-
 
 def stream(
-    array: da.Array, function: Callable[[Array, Origin], Any], *, label: str, progress: bool | None = None
+    array: da.Array,
+    function: Callable[[Array, Origin], Any],
+    *,
+    label: str,
+    progress: bool | None = None,
+    done: Array | None = None,
+    batch: int = 4,
 ) -> Iterator[Any]:
     """Yield `function(block, position of its first value)` for each block, in C order.
 
-    The next batch is computed while the caller deals with this one. The progress bar is shown on a
-    terminal, unless `progress` says otherwise.
+    A batch has `batch` blocks for each thread, and the next is computed while the caller deals with this
+    one. Batches whose blocks are all marked `done` are skipped. The progress bar is shown on a terminal,
+    unless `progress` says otherwise.
     """
     starts = [np.cumsum((0, *sizes[:-1])) for sizes in array.chunks]
     results = da.map_blocks(
@@ -42,14 +47,22 @@ def stream(
     shown = sys.stderr.isatty() if progress is None else progress
     bar = Progress(console=Console(stderr=True), transient=True, disable=not shown)
     with bar, ThreadPoolExecutor(1) as ahead:
-        task = bar.add_task(label, total=array.npartitions)
-        windows = _windows(array.numblocks, _BLOCKS_A_THREAD * _threads())
+        windows = [
+            each
+            for each in _windows(array.numblocks, batch * _threads())
+            if done is None or not done[each].all()
+        ]
+        task = bar.add_task(label, total=len(windows))
         batches = (ahead.submit(results.blocks[window].compute) for window in windows)
         coming = next(batches, None)
         while coming is not None:
-            batch, coming = coming.result().ravel(), next(batches, None)
-            yield from batch
-            bar.advance(task, len(batch))
+            found, coming = coming.result().ravel(), next(batches, None)
+            yield from found
+            bar.advance(task)
+
+
+def region_of(block: Array, origin: Origin) -> tuple[slice, ...]:
+    return tuple(slice(start, start + size) for start, size in zip(origin, block.shape, strict=True))
 
 
 def _boxed(

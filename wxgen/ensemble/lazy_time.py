@@ -181,8 +181,8 @@ def _edges(axis: Axis) -> Array:
     return edges
 
 
-def time_coordinates(axis: Axis) -> xr.Coordinates:
-    """`time`, which marks the start of each step, and `time_bnds`."""
+def time_coordinates(axis: Axis, others: xr.Coordinates | None = None) -> xr.Coordinates:
+    """`time`, which marks the start of each step, and `time_bnds`, after any `others`."""
     encoding = {"units": axis.cf_numbers()[0], "calendar": axis.cf_calendar}
     attrs = {"standard_name": "time", "long_name": "start of the step", "axis": "T"}
     index: xr.Index
@@ -195,4 +195,5 @@ def time_coordinates(axis: Axis) -> xr.Coordinates:
         time, bounds = index.create_variables()["time"], np.column_stack([edges[:-1], edges[1:]])  # type: ignore[assignment]
     time.attrs, time.encoding = {**attrs, "bounds": "time_bnds"}, encoding
     variables = {"time": time, "time_bnds": xr.Variable(("time", "bnds"), bounds, encoding=encoding)}
-    return xr.Coordinates(variables, indexes={"time": index})
+    others = xr.Coordinates() if others is None else others
+    return xr.Coordinates({**others.variables, **variables}, indexes={**others.xindexes, "time": index})

@@ -13,54 +13,43 @@ import dask.array as da
 import h5py
 import netCDF4
 import numpy as np
-import xarray as xr
 from isal import isal_zlib
 
 from wxgen._arrays import Array
-from wxgen.ensemble.axis import Axis
 from wxgen.ensemble.blocks import Origin, stream
+from wxgen.ensemble.layout import Layout
 
 _TIME_TILE = 2**16
 
 Tile = tuple[int, ...]
 
 
-def write_netcdf(
-    ensemble: xr.Dataset, rain: da.Array, axis: Axis, tile: Tile, path: Path, progress: bool | None
-) -> None:
+def write_netcdf(layout: Layout, rain: da.Array, tile: Tile, path: Path, progress: bool | None) -> None:
     """`rain` is the ensemble's `pr` in chunks of whole tiles."""
-    units, numbers = axis.cf_numbers()
-    # CF-1.8 has no 64-bit integers.
-    time_type = np.dtype("<i4" if max(abs(numbers[0]), abs(numbers[-1])) < 2**31 else "<f8")
-    time_tile = min(axis.size, _TIME_TILE)
-    _lay_out(ensemble, path, tile, time_tile, time_type, {"units": units, "calendar": axis.cf_calendar})
+    time_tile = min(layout.axis.size, _TIME_TILE)
+    _lay_out(layout, path, tile, time_tile)
     with h5py.File(path, "r+") as file:
         for tiles in stream(rain, partial(deflate_tiles, tile), label="Writing", progress=progress):
             _store(file["pr"], tiles)
-        for name, sides in (("time", ()), ("time_bnds", (2,))):
-            _store(file[name], _time_tiles(numbers, time_type, (time_tile, *sides)))
+        # Time comes last, so that a file left by a kill has no axis and cannot pass for complete.
+        for name, sides in (("time_bnds", (2,)), ("time", ())):
+            _store(file[name], _time_tiles(layout.times, layout.time_type, (time_tile, *sides)))
 
 
-def _lay_out(
-    ensemble: xr.Dataset, path: Path, tile: Tile, time_tile: int, time_type: np.dtype, clock: dict[str, str]
-) -> None:
-    rest = ensemble.drop_vars(["pr", "time", "time_bnds"], errors="ignore")
-    labels = [str(name) for name in ensemble.pr.coords if name not in ensemble.pr.dims]
-    rest.reset_coords(labels).to_netcdf(path, engine="netcdf4")
+def _lay_out(layout: Layout, path: Path, tile: Tile, time_tile: int) -> None:
+    layout.rest.to_netcdf(path, engine="netcdf4")
     with netCDF4.Dataset(path, "a") as file:
-        for name, size in {**ensemble.pr.sizes, "bnds": 2}.items():
+        for name, size in {**layout.ensemble.pr.sizes, "bnds": 2}.items():
             if name not in file.dimensions:
                 file.createDimension(str(name), size)
         deflated = partial(file.createVariable, compression="zlib", complevel=1)
-        time = deflated("time", time_type, ("time",), chunksizes=(time_tile,), shuffle=True)
-        time.setncatts(
-            {**ensemble.variables["time"].attrs, **clock, "standard_name": "time", "bounds": "time_bnds"}
+        deflated("time", layout.time_type, ("time",), chunksizes=(time_tile,), shuffle=True).setncatts(
+            layout.time_attrs
         )
-        deflated("time_bnds", time_type, ("time", "bnds"), chunksizes=(time_tile, 2), shuffle=True)
+        deflated("time_bnds", layout.time_type, ("time", "bnds"), chunksizes=(time_tile, 2), shuffle=True)
         # Shuffling would scatter each dry step's four zero bytes, and make the file larger.
-        dimensions = tuple(map(str, ensemble.pr.dims))
-        rain = deflated("pr", ensemble.pr.dtype, dimensions, chunksizes=tile, shuffle=False)
-        rain.setncatts({**ensemble.pr.attrs, **({"coordinates": " ".join(labels)} if labels else {})})
+        rain = deflated("pr", layout.ensemble.pr.dtype, layout.dimensions, chunksizes=tile, shuffle=False)
+        rain.setncatts(layout.rain_attrs)
 
 
 def deflate_tiles(tile: Tile, block: Array, origin: Origin) -> list[tuple[Origin, bytes]]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import dask.array as da
@@ -22,27 +23,30 @@ EnsembleArgument = xr.Dataset | xr.DataArray | PathArgument
 
 
 def open_ensemble(path: PathArgument) -> xr.Dataset:
-    """Open a file that `write` made, lazily.
+    """Open an ensemble or a summary that `write` made, lazily.
 
     `xarray.open_dataset` reads these files too, but decodes every date, which is slow for long runs.
     """
-    file = existing_file(path)
+    is_zarr = Path(path).expanduser().is_dir() if isinstance(path, str | PathLike) else False
+    file = Path(path).expanduser() if is_zarr else existing_file(path)
     try:
         stored = xr.open_dataset(
             file,
-            engine="netcdf4",
+            engine="zarr" if is_zarr else "netcdf4",
             decode_times=False,
             decode_timedelta=False,
             create_default_indexes=False,
             cache=False,
         )
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"{file} is not a complete NetCDF file ({error}); give one that wxgen wrote"
-        ) from None
+    except (OSError, ValueError, KeyError):
+        kind = "Zarr store" if is_zarr else "NetCDF file"
+        raise InputError(f"{file} is not a complete {kind}; give an ensemble that wxgen wrote") from None
     try:
         if int(stored.attrs.get("ensemble_format", 1)) > ENSEMBLE_FORMAT:
             raise InputError("it was written by a newer wxgen; upgrade to read it")
+        if "year" in stored.dims and "pr" not in stored:
+            stored.close()
+            return xr.open_dataset(file, engine="zarr" if is_zarr else "netcdf4", chunks={})
         axis = axis_of(stored)
     except InputError as error:
         stored.close()
@@ -71,15 +75,31 @@ def as_dataset(ensemble: EnsembleArgument) -> xr.Dataset:
     return ensemble
 
 
+def scenarios_of(ensemble: xr.Dataset) -> dict[str | None, xr.Dataset]:
+    """Each scenario by its name, or under None, an ensemble that has no scenarios."""
+    if "scenario" not in ensemble.dims:
+        return {None: ensemble}
+    return {str(name): ensemble.isel(scenario=index) for index, name in enumerate(ensemble.scenario.values)}
+
+
 def axis_of(ensemble: xr.Dataset) -> Axis:
     """The regular axis of an ensemble, from its first, second and last times."""
     if "pr" not in ensemble or "time" not in ensemble.pr.dims or "time" not in ensemble.variables:
-        raise InputError("an ensemble needs pr(realization, time); give one that wxgen.simulate made")
+        found = (
+            "this is a summary, with no days"
+            if "year" in ensemble.dims
+            else "this has no pr(realization, time)"
+        )
+        raise InputError(f"{found}; give an ensemble that wxgen simulated")
     if ensemble.pr.size == 0:
         raise InputError("the ensemble is empty; select some members and times")
     time, size = ensemble.variables["time"], ensemble.sizes["time"]
     dates: Any = [time[index].values[()] for index in (0, min(1, size - 1), size - 1)]
     if time.dtype.kind in "iuf":
+        if size > 1 and not dates[0] < dates[1] <= dates[2]:
+            raise InputError(
+                "its time axis is unwritten or out of order; if its run was stopped, run it again"
+            )
         dates = decode_dates(dates, time.attrs.get("units", ""), time.attrs.get("calendar", "standard"))
     calendar = CALENDARS.get(getattr(dates[0], "calendar", "standard"))
     if calendar is None:

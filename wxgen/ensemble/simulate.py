@@ -3,7 +3,7 @@
 import hashlib
 import secrets
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +19,7 @@ from wxgen.ensemble.axis import CALENDARS, Axis, parse_step
 from wxgen.ensemble.chunks import plan_chunks
 from wxgen.ensemble.lazy_time import time_coordinates
 from wxgen.ensemble.provenance import as_models, describe
+from wxgen.kernels.stream import STREAM_VERSION
 from wxgen.model import Model
 
 _LAST_YEAR = 2_000_000_000
@@ -40,6 +41,7 @@ class Run:
     members: int
     axis: Axis
     seed: int
+    stream_version: int = field(default_factory=lambda: STREAM_VERSION)
 
     dtype = np.dtype(np.float32)
     ndim = 2
@@ -56,6 +58,8 @@ class Run:
         return self.token
 
     def __getitem__(self, key: tuple[slice, slice]) -> Array:
+        if self.stream_version != STREAM_VERSION:
+            raise InputError("a worker's wxgen has another random stream; install one version everywhere")
         members = np.arange(*key[0].indices(self.members))
         start, stop, _ = key[1].indices(self.axis.size)
         years = self.axis.part(start, stop).years
@@ -168,5 +172,5 @@ def simulate(
         model, years=years, members=members, seed=seed, start_year=start_year, calendar=calendar, step=step
     )
     rain = xr.Variable(("realization", "time"), lazy_rain(run, chunks), RAIN_ATTRIBUTES)
-    ensemble = xr.Dataset({"pr": rain}, time_coordinates(run.axis), describe(run.models, run.seed, run.axis))
-    return ensemble.assign_coords(member_coordinates(run))
+    coordinates = time_coordinates(run.axis, xr.Coordinates(member_coordinates(run)))
+    return xr.Dataset({"pr": rain}, coordinates, describe(run.models, run.seed, run.axis))

@@ -1,43 +1,170 @@
-"""`write`: an ensemble to a file that appears only when complete."""
+"""`write`: an ensemble or a summary to a file that appears only when complete."""
 
 import math
+import shutil
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import dask.array as da
+import netCDF4
 import xarray as xr
+import zarr
 
-from wxgen._files import check_output, staged
+from wxgen._errors import InputError
+from wxgen._files import check_output, check_room, size_of, staged, writing_to
 from wxgen._text import PathArgument
+from wxgen.ensemble import zarr_store
 from wxgen.ensemble.axis import Axis
+from wxgen.ensemble.blocks import region_of, stream
 from wxgen.ensemble.chunks import plan_chunks, tile_shape
-from wxgen.ensemble.netcdf import Tile, write_netcdf
-from wxgen.ensemble.opening import as_dataset, axis_of
+from wxgen.ensemble.layout import Layout
+from wxgen.ensemble.netcdf import Tile, deflate_tiles, write_netcdf
+from wxgen.ensemble.opening import as_dataset, axis_of, open_ensemble
 
 
 def write(
-    ensemble: xr.Dataset, path: PathArgument, *, overwrite: bool = False, progress: bool | None = None
+    ensemble: xr.Dataset,
+    path: PathArgument,
+    *,
+    overwrite: bool = False,
+    resume: bool = False,
+    progress: bool | None = None,
 ) -> Path:
-    """Write an ensemble as compressed CF NetCDF, chunk by chunk, and return its path.
+    """Write an ensemble, or its summary, chunk by chunk, and return the path.
 
-    A progress bar is shown on a terminal, unless `progress` says otherwise.
+    A path that ends in .zarr gets a Zarr store, and any other compressed CF NetCDF. The output takes its
+    name only when complete, and an earlier one is untouched until then. The work runs on dask's current
+    scheduler, such as a `distributed.Client`.
+
+    Parameters
+    ----------
+    overwrite
+        Replace an existing output.
+    resume
+        Finish an interrupted Zarr run of the same ensemble, or begin one if there is none.
+    progress
+        Whether to show a progress bar. By default, only on a terminal.
     """
-    target = check_output(path, overwrite=overwrite)
-    ensemble = as_dataset(ensemble)
-    axis = axis_of(ensemble)
-    ensemble = ensemble.assign(pr=ensemble.pr.variable.transpose(..., "time"))
-    rain, tile = _in_whole_tiles(ensemble.pr.variable, axis)
-    with staged(target) as partial:
-        write_netcdf(ensemble, rain, axis, tile, partial, progress)
+    dataset = as_dataset(ensemble)
+    if resume and _is_finished(dataset, path):
+        return Path(path).expanduser()
+    target = check_target(path, overwrite=overwrite, resume=resume)
+    if "pr" not in dataset:
+        if resume:
+            raise InputError("only an ensemble's days can be resumed, not a summary; leave out resume")
+        check_room(target, dataset.nbytes)
+        _write_summary(dataset, target, progress)
+        return target
+    layout = Layout(dataset.assign(pr=dataset.pr.variable.transpose(..., "time")), axis_of(dataset))
+    rain, tile = _in_whole_tiles(layout.ensemble.pr.variable, layout.axis)
+    # Most jobs would fit even uncompressed. For the others, one chunk shows how well the rain compresses.
+    check_room(
+        target,
+        rain.nbytes,
+        lambda: _compressed_size(rain, tile) - resume * size_of(zarr_store.unfinished(target)),
+    )
+    if _is_zarr(target):
+        with writing_to(target):
+            zarr_store.write_zarr(layout, rain, target, resume, progress)
+    else:
+        with staged(target) as partial:
+            write_netcdf(layout, rain, tile, partial, progress)
     return target
 
 
+def _is_zarr(path: PathArgument) -> bool:
+    return str(path).rstrip("/\\").lower().endswith(".zarr")
+
+
+def check_target(path: PathArgument, *, overwrite: bool, resume: bool) -> Path:
+    if resume and not _is_zarr(path):
+        raise InputError(f"only Zarr output can be resumed, and {path} is NetCDF; name the output .zarr")
+    target = check_output(path, overwrite=overwrite, folder=_is_zarr(path))
+    if target.is_dir() and any(target.iterdir()) and not zarr_store.is_store(target):
+        raise InputError(
+            f"{target} is a folder but not a Zarr store, so it is not replaced; choose another name"
+        )
+    if _is_zarr(path) and zarr_store.unfinished_plan(target) and not (resume or overwrite):
+        raise InputError(
+            f"{target} has an unfinished run; finish it with --resume, or start again with --overwrite"
+        )
+    return target
+
+
+def _is_finished(dataset: xr.Dataset, path: PathArgument) -> bool:
+    """Whether the run to be resumed was stopped only after its work was done."""
+    target = Path(path).expanduser()
+    if "pr" not in dataset or not zarr_store.is_store(target) or zarr_store.unfinished_plan(target):
+        return False
+    with open_ensemble(target) as stored:
+        same = "pr" in stored and stored.sizes == dataset.sizes and axis_of(stored) == axis_of(dataset)
+        return same and all(
+            stored.attrs.get(key) == dataset.attrs.get(key)
+            for key in ("model", "models", "seed", "stream_version")
+        )
+
+
+def _compressed_size(rain: da.Array, tile: Tile) -> float:
+    sample = rain[tuple(slice(sizes[0]) for sizes in rain.chunks)].compute()
+    return sum(len(data) for _, data in deflate_tiles(tile, sample, (0,) * rain.ndim)) * (
+        rain.size / sample.size
+    )
+
+
 def _in_whole_tiles(rain: xr.Variable, axis: Axis) -> tuple[da.Array, Tile]:
+    """Chunks that are equal, as Zarr needs, and whole tiles, as NetCDF does."""
     members = rain.shape[-2] if rain.ndim > 1 else 1
     tile = ((1,) * rain.ndim + tile_shape(members, axis))[-rain.ndim :]
     if rain.chunks and all(
-        size % side == 0 for sizes, side in zip(rain.chunks, tile, strict=True) for size in sizes[:-1]
+        len(sizes) == 1 or (set(sizes[:-1]) == {max(sizes)} and sizes[0] % side == 0)
+        for sizes, side in zip(rain.chunks, tile, strict=True)
     ):
         return rain.data, tile
     planned = ((1,) * rain.ndim + tuple(sizes[0] for sizes in plan_chunks(members, axis)))[-rain.ndim :]
     sizes = (math.ceil(size / side) * side for size, side in zip(planned, tile, strict=True))
     return rain.chunk(dict(zip(rain.dims, sizes, strict=True))).data, tile
+
+
+def _write_summary(summary: xr.Dataset, target: Path, progress: bool | None) -> None:
+    """xarray lays the file out. The variables are then computed together, so that the rain is made once."""
+    if len({variable.dims for variable in summary.data_vars.values()}) != 1 or "time" in summary.dims:
+        raise InputError(
+            "expected an ensemble with pr, or a summary of one; write other datasets with xarray"
+        )
+    summary = summary.drop_encoding().chunk().unify_chunks()
+    summary = summary.chunk({name: max(sizes) for name, sizes in summary.chunksizes.items()})
+    summary = summary.assign_coords(
+        {name: each.variable.compute() for name, each in summary.coords.items() if each.chunks}
+    )
+    together = da.stack([variable.data for variable in summary.data_vars.values()], axis=-1).rechunk({-1: -1})
+
+    def fill(variable: Callable[[str], Any]) -> None:
+        for block, origin in stream(together, lambda *both: both, label="Writing", progress=progress):
+            for index, name in enumerate(summary.data_vars):
+                variable(str(name))[region_of(block, origin)[:-1]] = block[..., index].astype(
+                    summary[name].dtype
+                )
+
+    if _is_zarr(target):
+        folder = zarr_store.unfinished(target)
+        with writing_to(target):
+            shutil.rmtree(folder, ignore_errors=True)
+            summary.to_zarr(folder, zarr_format=2, consolidated=False, compute=False)
+            zarr_store.hold_back(folder)
+            fill(lambda name: zarr.open_array(str(folder / name), mode="r+", zarr_format=2))
+            zarr_store.publish(folder, target)
+        return
+    packing = {"zlib": True, "complevel": 1, "chunksizes": together.chunksize[:-1]}
+    with staged(target) as partial:
+        summary.drop_vars(summary.data_vars).to_netcdf(partial, engine="netcdf4")
+        with netCDF4.Dataset(partial, "a") as file:
+            labels = " ".join(str(name) for name in summary.coords if name not in summary.dims)
+            for name, values in summary.data_vars.items():
+                for dimension in set(values.dims) - set(file.dimensions):
+                    file.createDimension(str(dimension), summary.sizes[dimension])
+                created = file.createVariable(
+                    str(name), values.dtype, tuple(map(str, values.dims)), **packing
+                )
+                created.setncatts({**values.attrs, **({"coordinates": labels} if labels else {})})
+            fill(file.__getitem__)

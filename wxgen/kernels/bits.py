@@ -1,4 +1,4 @@
-"""Bit operations that numba lacks, as portable LLVM instructions."""
+"""Bit and vector operations that numba lacks, as portable LLVM instructions."""
 
 from typing import Any
 
@@ -28,22 +28,62 @@ def float_bits(_context: Any, value: Any) -> Any:
 
 
 @intrinsic
-def mask_below(_context: Any, words: Any, cuts: Any, start: Any) -> Any:
-    """A uint64 whose bit i says whether `words[start + i] >> 1 < cuts[start + i]`.
+def masks_below(_context: Any, words: Any, cuts: Any, start: Any) -> Any:
+    """Two uint64 whose bit i says whether `words[start + i] >> 1` is below each half of `cuts[start + i]`.
 
-    Both are contiguous uint32 arrays. Dropping a bit lets a cut of 2**31 stand for certainty.
-    LLVM splits the 64 lanes into whatever vectors the CPU has.
+    Both arrays are contiguous, of uint32 and uint64. Dropping a bit lets a cut of 2**31 stand for
+    certainty. LLVM splits the 64 lanes into whatever vectors the CPU has.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        lanes = ir.VectorType(ir.IntType(32), 64)
+        def lanes(values: Any) -> Any:
+            return ir.Constant(ir.VectorType(ir.IntType(32), 64), list(values))
 
-        def load(index: int) -> Any:
+        def load(index: int, count: int) -> Any:
             array = context.make_array(signature.args[index])(context, builder, arguments[index])
             address = builder.gep(array.data, [arguments[2]])
-            return builder.load(builder.bitcast(address, lanes.as_pointer()), align=4)
+            return builder.load(
+                builder.bitcast(address, ir.VectorType(ir.IntType(32), count).as_pointer()), align=4
+            )
 
-        halves = builder.lshr(load(0), ir.Constant(lanes, [1] * 64))
-        return builder.bitcast(builder.icmp_unsigned("<", halves, load(1)), ir.IntType(64))
+        halves, pairs = builder.lshr(load(0, 64), lanes([1] * 64)), load(1, 128)
+        sides = (builder.shuffle_vector(pairs, pairs, lanes(range(side, 128, 2))) for side in (0, 1))
+        masks = [builder.bitcast(builder.icmp_unsigned("<", halves, side), ir.IntType(64)) for side in sides]
+        return context.make_tuple(builder, signature.return_type, masks)
 
-    return types.uint64(words, cuts, types.int64), generate
+    return types.UniTuple(types.uint64, 2)(words, cuts, types.int64), generate
+
+
+PULSE_LANES = 16
+
+
+@intrinsic
+def add_pulse(_context: Any, rain: Any, at: Any, last: Any, head: Any, body: Any, tail: Any) -> Any:
+    """To 16 steps of float32 from `at`, add `head`, then `body`, then `tail` at step `last`, then nothing.
+
+    A loop would end after a different number of steps for each storm, and be mispredicted each time.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def lanes(kind: Any, values: list[Any]) -> Any:
+            return ir.Constant(ir.VectorType(kind, PULSE_LANES), values)
+
+        def spread(value: Any) -> Any:
+            zeros = lanes(value.type, [0] * PULSE_LANES)
+            one = builder.insert_element(zeros, value, ir.Constant(ir.IntType(32), 0))
+            return builder.shuffle_vector(one, zeros, lanes(ir.IntType(32), [0] * PULSE_LANES))
+
+        steps, end = lanes(ir.IntType(32), list(range(PULSE_LANES))), spread(arguments[2])
+        pulse = builder.select(
+            builder.icmp_signed("==", steps, end),
+            spread(arguments[5]),
+            lanes(ir.FloatType(), [0] * PULSE_LANES),
+        )
+        pulse = builder.select(builder.icmp_signed("<", steps, end), spread(arguments[4]), pulse)
+        pulse = builder.insert_element(pulse, arguments[3], ir.Constant(ir.IntType(32), 0))
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        address = builder.bitcast(builder.gep(array.data, [arguments[1]]), pulse.type.as_pointer())
+        builder.store(builder.fadd(builder.load(address, align=4), pulse), address, align=4)
+        return context.get_dummy_value()
+
+    return types.none(rain, types.int64, types.int32, *[types.float32] * 3), generate

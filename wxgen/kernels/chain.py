@@ -5,10 +5,10 @@ from typing import NamedTuple
 from numpy import uint64
 
 from wxgen._arrays import Array
-from wxgen.kernels.bits import lowest_set_bit, mask_below
+from wxgen.kernels.bits import lowest_set_bit, masks_below
 from wxgen.kernels.jit import helper, kernel
-from wxgen.kernels.levels import advance_levels, gather, levels_before, reset_cells
-from wxgen.kernels.plan import Days, Scratch, Variates, draw
+from wxgen.kernels.levels import advance_levels, levels_before, reset_cells
+from wxgen.kernels.plan import Days, Scratch, Variates, draw, gather_cuts
 from wxgen.kernels.stream import (
     DEPTH,
     OCCURRENCE,
@@ -26,10 +26,9 @@ _LAST = uint64(63)
 
 
 class Chain(NamedTuple):
-    """Cuts by cell. The idle regime never wets and never dries, so the state passes through padding."""
+    """p01 and p11 by cell. The idle regime neither wets nor dries, so the state passes through padding."""
 
-    after_dry: Array
-    after_wet: Array
+    cuts: Array
     settled_wet_chance: float
 
 
@@ -40,8 +39,8 @@ def _solve(scratch: Scratch, leap: int, start: int) -> tuple[uint64, uint64]:
     A day is `wet ^ (flips & yesterday)`. Such maps compose into maps of the same form, so six
     doublings solve all 64 days without a branch, whichever of p01 and p11 is the larger.
     """
-    wet = mask_below(scratch.words, scratch.cuts[leap], start)
-    flips = wet ^ mask_below(scratch.words, scratch.more_cuts[leap], start)
+    wet, wet_again = masks_below(scratch.words, scratch.cuts[leap], start)
+    flips = wet ^ wet_again
     for doubling in range(6):
         span = uint64(1 << doubling)
         wet ^= flips & (wet << span)
@@ -50,18 +49,12 @@ def _solve(scratch: Scratch, leap: int, start: int) -> tuple[uint64, uint64]:
 
 
 @helper
-def _gather_cuts(chain: Chain, scratch: Scratch, leap: int) -> None:
-    gather(scratch.cuts[leap], chain.after_dry, scratch.cells[leap])
-    gather(scratch.more_cuts[leap], chain.after_wet, scratch.cells[leap])
-
-
-@helper
 def _begin_year(
     days: Days, chain: Chain, scratch: Scratch, seed: int, year: int, member: int, levels: int
 ) -> int:
     if days.has_levels:
         levels = advance_levels(days, scratch, seed, year, member, levels)
-        _gather_cuts(chain, scratch, leap_index(year, days.leap_years))
+        gather_cuts(chain.cuts, scratch, leap_index(year, days.leap_years))
     fill_year(scratch.words, seed, year, member, OCCURRENCE)
     return levels
 
@@ -98,7 +91,7 @@ def fill_chain(
     """Fill `out[row]` with whole years of `members[row]`."""
     reset_cells(days, scratch)
     for leap in range(2):
-        _gather_cuts(chain, scratch, leap)
+        gather_cuts(chain.cuts, scratch, leap)
     for row, member in enumerate(members):
         yesterday = _wet_before(days, chain, scratch, seed, first_year, member)
         levels = levels_before(days, scratch, seed, first_year, member)

@@ -1,16 +1,20 @@
 """How every kernel is compiled and cached."""
 
 import hashlib
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite import binding
 
-# Numba notices a change only in the file that defines a kernel, not in the helpers that it calls.
-# Naming the cache after all of the sources keeps an edited checkout from running stale code.
-_SOURCES = hashlib.sha256(
+# Numba notices a change only in the file that defines a kernel, not in the helpers that it calls. And two
+# kinds of CPU that share a folder can race to number their entries alike. So each cache is named after all
+# of the sources and the CPU.
+_CACHE_NAME = hashlib.sha256(
     b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    + f"{binding.get_host_cpu_name()} {os.environ.get('NUMBA_CPU_NAME')}".encode()
 ).hexdigest()[:12]
 
 # fastmath stays off, so that neither vector width nor fused multiply-adds can change a result.
@@ -20,7 +24,7 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False
 
 def kernel(function: Callable[..., Any]) -> Any:
     """An entry point: compiled at its first call, and cached wherever numba can write."""
-    function.__qualname__ += f"_{_SOURCES}"
+    function.__qualname__ += f"_{_CACHE_NAME}"
     try:
         return numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # No folder is writable, so each process compiles for itself.

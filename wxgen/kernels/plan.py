@@ -21,35 +21,51 @@ class Days(NamedTuple):
     first_cell: Array
     leap_years: bool
     has_levels: bool
-    fast_cut: np.uint32
-    slow_cut: np.uint32
+    redraw_cuts: tuple[np.uint32, np.uint32, np.uint32]
 
 
 class Variates(NamedTuple):
-    """A draw in a cell is `offset + scale[cell] * quantile of table[cell]`."""
+    """A draw in a cell is `offset + scale[cell] * quantile of the table that starts at first[cell]`."""
 
     tables: Tables
-    table: Array
+    first: Array
     scale: Array
     offset: float
 
 
 class Scratch(NamedTuple):
-    """Working rows of one padded year. Those with two rows keep a common and a leap year."""
+    """Working rows of one padded year. `cells` and `cuts` keep a common and a leap year.
+
+    The last two are views of the two before them. Every CPU that numba supports is little-endian.
+    """
 
     words: Array
     more_words: Array
     cells: Array
     cuts: Array
-    more_cuts: Array
+    kept: Array
+    drawn: Array
+    kept_by_eight: Array
+    drawn_by_eight: Array
 
 
 def new_scratch() -> Scratch:
-    rows = np.zeros((8, PADDED_YEAR), np.uint32)
-    return Scratch(rows[0], rows[1], rows[2:4], rows[4:6], rows[6:8])
+    # Rows that start on a cache line let each wide load or store touch only one.
+    room = np.zeros(34 * PADDED_YEAR + 64, np.uint8)
+    rows = room[-room.ctypes.data % 64 :][: 34 * PADDED_YEAR].reshape(-1, PADDED_YEAR)
+    words, cells = (rows[first : first + 8].view(np.uint32).reshape(2, -1) for first in (0, 8))
+    cuts, levels = rows[16:32].view(uint64).reshape(2, -1), rows[32:]
+    return Scratch(words[0], words[1], cells, cuts, *levels, *levels.view(uint64))
+
+
+@helper
+def gather_cuts(by_cell: Array, scratch: Scratch, leap: int) -> None:
+    cuts, cells = scratch.cuts[leap], scratch.cells[leap]
+    for day in range(PADDED_YEAR):
+        cuts[day] = by_cell[cells[day]]
 
 
 @helper
 def draw(variates: Variates, cell: uint64, word: int) -> float:
-    variate = quantile(variates.tables, uint64(variates.table[cell]), word)
+    variate = quantile(variates.tables, uint64(variates.first[cell]), word)
     return max(variates.offset + variates.scale[cell] * variate, SMALLEST_DEPTH)

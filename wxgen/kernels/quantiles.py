@@ -5,6 +5,7 @@ of that probability, so that a float's exponent and leading bits are the index. 
 is tabulated exactly, and searched. The smallest tail probability that a word can give is 2**-33.
 """
 
+import itertools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -25,52 +26,57 @@ _TAIL_PER_POSITION = 2.0**-34
 _NODES = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2
 _TOLERANCE = 2e-7
 _FINEST = 9
+_EVEN_SEGMENTS = 32
 
 Curve = Callable[[Array], Array]
 
 
 class Tables(NamedTuple):
-    """Several tables end to end. `layout[t]` is table t's first row and its size."""
+    """Tables of one `size`, end to end in a flat array, with four numbers to a row.
+
+    The size of a smooth table is log2 of its segments to an octave, and that of a stepped one its classes.
+    """
 
     rows: Array
-    layout: Array
+    size: uint64
     stepped: bool
 
 
-class Table(NamedTuple):
-    """`size` is log2 of the segments to an octave if smooth, and the number of classes if stepped."""
-
-    rows: Array
-    size: int
-    stepped: bool
-
-
-def smooth_table(ppf: Curve, isf: Curve) -> Table:
-    """The coarsest table that is within 2e-7 in probability, judged where cubics err most."""
-    for fineness in range(2, _FINEST + 1):
+def smooth_tables(laws: Sequence[tuple[Curve, Curve]]) -> Tables:
+    """From each law's ppf and isf, the coarsest tables that are all within 2e-7 in probability."""
+    fineness = 2
+    for curve in itertools.chain(*laws):
         # The octaves beside the median hold the most probability, so they set the error.
-        starts, widths = _segments(fineness, first_octave=_OCTAVES - 3)
-        if max(_worst_error(curve, starts, widths) for curve in (ppf, isf)) < _TOLERANCE:
-            break
+        while fineness < _FINEST and _worst_error(curve, *_segments(fineness, _OCTAVES - 3)) > _TOLERANCE:
+            fineness += 1
     starts, widths = _segments(fineness, first_octave=0)
     # Positions in the upper tail are negative, which flips the odd powers.
-    sides = _cubics(ppf, starts, widths), _cubics(isf, starts, widths) * [1, -1, 1, -1]
-    return Table(np.stack(sides, axis=1).reshape(-1, 4), fineness, stepped=False)
+    sides = [
+        (_cubics(ppf, starts, widths), _cubics(isf, starts, widths) * [1, -1, 1, -1]) for ppf, isf in laws
+    ]
+    return Tables(np.ravel(sides), uint64(fineness), stepped=False)
 
 
-def stepped_table(chances: Array, lows: Array, highs: Array) -> Table:
-    """The table of a law that is uniform within each class, or an atom where its ends meet."""
-    chances, lows, highs = (column[chances > 0] for column in (chances, lows, highs))
-    below = np.cumsum(chances) - chances
-    rows = np.column_stack([below, lows, (highs - lows) / np.maximum(chances, 1e-300), highs])
-    return Table(rows, len(rows), stepped=True)
+def stepped_tables(laws: Sequence[tuple[Array, Array, Array]]) -> Tables:
+    """From each law's chances, lows and highs: it is uniform within a class, or an atom where they meet."""
+    size = max(np.count_nonzero(chances) for chances, _, _ in laws)
+    # Spare rows start at a chance that no word reaches.
+    rows = np.full((len(laws), size, 4), 2.0)
+    for table, law in zip(rows, laws, strict=True):
+        chances, lows, highs = (column[law[0] > 0] for column in law)
+        slopes = (highs - lows) / np.maximum(chances, 1e-300)
+        table[: len(chances)] = np.column_stack([np.cumsum(chances) - chances, lows, slopes, highs])
+    return Tables(rows.ravel(), uint64(size), stepped=True)
 
 
-def join(tables: Sequence[Table]) -> Tables:
-    lengths = np.array([len(table.rows) for table in tables])
-    layout = np.column_stack([np.cumsum(lengths) - lengths, [table.size for table in tables]])
-    rows = np.concatenate([table.rows for table in tables])
-    return Tables(rows, layout.astype(uint64), tables[0].stepped)
+def even_table(curve: Curve, reach: int) -> Array:
+    """Cubics for `even_value`, from `-reach` to `reach`."""
+    starts = np.arange(-reach * _EVEN_SEGMENTS, reach * _EVEN_SEGMENTS)
+    return _through_nodes(curve((starts[:, None] + _NODES) / _EVEN_SEGMENTS)).T.ravel()
+
+
+def _through_nodes(values: Array) -> Array:
+    return np.linalg.solve(np.vander(_NODES, increasing=True), values.T)
 
 
 def _segments(fineness: int, first_octave: int) -> tuple[Array, Array]:
@@ -82,7 +88,7 @@ def _segments(fineness: int, first_octave: int) -> tuple[Array, Array]:
 def _cubics(curve: Curve, starts: Array, widths: Array) -> Array:
     """Coefficients of powers of the position, through four Chebyshev nodes of each segment."""
     values = curve((starts[:, None] + widths[:, None] * _NODES) * _TAIL_PER_POSITION)
-    a, b, c, d = np.linalg.solve(np.vander(_NODES, increasing=True), values.T)
+    a, b, c, d = _through_nodes(values)
     shift = -starts / widths
     return np.column_stack(
         [
@@ -103,38 +109,49 @@ def _worst_error(curve: Curve, starts: Array, widths: Array) -> float:
 
 
 @helper
+def _cubic(rows: Array, at: uint64, x: float) -> float:
+    return ((rows[at + uint64(3)] * x + rows[at + uint64(2)]) * x + rows[at + uint64(1)]) * x + rows[at]
+
+
+@helper
 def smooth_quantile(rows: Array, first: uint64, fineness: uint64, word: int) -> float:
     # Read as signed, a word is positive in the lower tail and negative in the upper, and its size is the
     # tail probability. The factor 4 puts that size in [2, 2**33), where the exponent's low five bits
     # count the octaves from 0.
     position = float64(4 * int64(int32(word)) + 2)
     bits = float_bits(position)
-    segment = (bits << uint64(7)) >> (uint64(59) - fineness)
-    row = first + uint64(2) * segment + (bits >> uint64(63))
-    return ((rows[row, 3] * position + rows[row, 2]) * position + rows[row, 1]) * position + rows[row, 0]
+    last = (uint64(_OCTAVES) << fineness) - uint64(1)
+    segment = bits >> (uint64(52) - fineness) & last
+    at = first + uint64(4) * (segment + (last + uint64(1) & uint64(int64(bits) >> 63)))
+    return _cubic(rows, at, position)
 
 
 @helper
 def stepped_quantile(rows: Array, first: uint64, classes: uint64, word: int) -> float:
     chance = uniform(word)
-    row = first
+    at = first
     while classes > uint64(1):
         half = classes >> uint64(1)
-        row += half if rows[row + half, 0] <= chance else uint64(0)
+        at += uint64(4) * half if rows[at + uint64(4) * half] <= chance else uint64(0)
         classes -= half
-    return min(rows[row, 1] + (chance - rows[row, 0]) * rows[row, 2], rows[row, 3])
+    return min(rows[at + uint64(1)] + (chance - rows[at]) * rows[at + uint64(2)], rows[at + uint64(3)])
 
 
 @helper
-def quantile(tables: Tables, table: uint64, word: int) -> float:
-    first, size = tables.layout[table, 0], tables.layout[table, 1]
+def even_value(rows: Array, x: float) -> float:
+    position = x * _EVEN_SEGMENTS + len(rows) // 8
+    return _cubic(rows, uint64(4 * int64(position)), position - int64(position))
+
+
+@helper
+def quantile(tables: Tables, first: uint64, word: int) -> float:
     if tables.stepped:
-        return stepped_quantile(tables.rows, first, size, word)
-    return smooth_quantile(tables.rows, first, size, word)
+        return stepped_quantile(tables.rows, first, tables.size, word)
+    return smooth_quantile(tables.rows, first, tables.size, word)
 
 
 @kernel
-def look_up(tables: Tables, table: int, words: Array, out: Array) -> None:
-    """The quantile for each word, as the simulating kernels would find it."""
+def look_up(tables: Tables, first: int, words: Array, out: Array) -> None:
+    """The quantile for each word in the table that starts at `first`, as simulation would find it."""
     for index in range(len(words)):
-        out[index] = quantile(tables, uint64(table), words[index])
+        out[index] = quantile(tables, uint64(first), words[index])

@@ -7,11 +7,11 @@ import numpy as np
 from numpy import int64, uint32, uint64
 
 from wxgen._arrays import Array
-from wxgen.kernels.bits import lowest_set_bit, mask_below
+from wxgen.kernels.bits import PULSE_LANES, add_pulse, lowest_set_bit, masks_below
 from wxgen.kernels.jit import helper, kernel
-from wxgen.kernels.levels import advance_levels, gather, levels_before, reset_cells
-from wxgen.kernels.plan import Days, Scratch, Variates, draw
-from wxgen.kernels.quantiles import SMALLEST_DEPTH, Tables, quantile
+from wxgen.kernels.levels import advance_levels, levels_before, reset_cells
+from wxgen.kernels.plan import Days, Scratch, Variates, draw, gather_cuts
+from wxgen.kernels.quantiles import SMALLEST_DEPTH, Tables, even_value, smooth_quantile
 from wxgen.kernels.stream import (
     OCCURRENCE,
     PADDED_YEAR,
@@ -27,14 +27,17 @@ from wxgen.kernels.stream import (
 # Counts are found by summing Poisson terms upward from exp(-rate), which must not underflow.
 HIGHEST_RATE = 600.0
 _LEAP_DAY = 59
+# No mixture of two scores from the stream passes this: each is within 6.4.
+SCORE_REACH = 10
 
 
 class Arrivals(NamedTuple):
-    """`rate`, `calm` (the chance of no storm) and `stormy` (its complement, as a cut) are by cell."""
+    """Arrays are by cell. `cuts` holds the chances of at least one storm in a day, and at least two."""
 
     rate: Array
-    calm: Array
-    stormy: Array
+    cuts: Array
+    exactly_two: Array
+    more_than_two: Array
     has_season: bool
     season_start: int
     shortest_season: float
@@ -42,13 +45,17 @@ class Arrivals(NamedTuple):
 
 
 class Durations(NamedTuple):
-    """Days that storms last, tied to their depths by normal scores whose correlation is `link`."""
+    """Days that storms last, tied to their depths by normal scores whose correlation is `link`.
+
+    None lasts more than `longest` days.
+    """
 
     present: bool
     variates: Variates
     normal: Tables
+    normal_cdf: Array
     link: float
-    years_back: int
+    longest: int
 
 
 class Storms(NamedTuple):
@@ -67,7 +74,7 @@ def new_storms(arrivals: Arrivals) -> Storms:
     rate = float(arrivals.rate.max())
     # No word reaches a count this far above its mean.
     room = 366 * int(rate + 8 * math.sqrt(rate) + 16)
-    return Storms(*np.empty((4, room), uint32), *np.empty((3, room)))
+    return Storms(*np.empty((4, room), uint32), *np.zeros((3, room)))
 
 
 @helper
@@ -75,21 +82,21 @@ def _count_storms(arrivals: Arrivals, scratch: Scratch, leap: int, slots: Array)
     """Give a slot to each storm of the year, by inverting each day's Poisson law."""
     count = 0
     for start in range(0, PADDED_YEAR, 64):
-        stormy = mask_below(scratch.words, scratch.cuts[leap], start)
-        while stormy:
-            day = uint64(start) + lowest_set_bit(stormy)
-            stormy &= stormy - uint64(1)
+        one, two = masks_below(scratch.words, scratch.cuts[leap], start)
+        while one:
+            slots[uint64(count)] = uint64(start) + lowest_set_bit(one)
+            one, count = one & one - uint64(1), count + 1
+        while two:
+            day = uint64(start) + lowest_set_bit(two)
             cell, chance = scratch.cells[leap, day], uniform(scratch.words[day])
-            term = arrivals.calm[cell]
-            beyond, storm = 1.0 - term, 0
-            while True:
+            slots[uint64(count)] = day + uint64(STORM_STRIDE)
+            two, count = two & two - uint64(1), count + 1
+            storm, term, beyond = 2, arrivals.exactly_two[cell], arrivals.more_than_two[cell]
+            while chance < beyond:
                 slots[count] = int64(day) + STORM_STRIDE * storm
-                count += 1
-                storm += 1
+                count, storm = count + 1, storm + 1
                 term *= arrivals.rate[cell] / storm
                 beyond -= term
-                if chance >= beyond:
-                    break
     return count
 
 
@@ -108,10 +115,36 @@ def _in_season(arrivals: Arrivals, seed: int, year: int, member: int, leap: int,
 
 
 @helper
-def _linked_word(durations: Durations, depth_word: uint32, own_word: uint32) -> uint32:
-    score = durations.link * quantile(durations.normal, uint64(0), depth_word)
-    score += math.sqrt(1 - durations.link**2) * quantile(durations.normal, uint64(0), own_word)
-    return uint32(min(math.erfc(-score * math.sqrt(0.5)) * 2.0**31, 2.0**32 - 1))
+def _keep_in_season(
+    storms: Storms, count: int, arrivals: Arrivals, seed: int, year: int, member: int, leap: int
+) -> int:
+    kept = 0
+    for index in range(count):
+        if _in_season(arrivals, seed, year, member, leap, storms.start[index]):
+            storms.slots[kept], storms.start[kept] = storms.slots[index], storms.start[index]
+            storms.depth_words[kept] = storms.depth_words[index]
+            storms.duration_words[kept] = storms.duration_words[index]
+            kept += 1
+    return kept
+
+
+@helper
+def _draw_all(out: Array, variates: Variates, words: Array, slots: Array, cells: Array) -> None:
+    for index in range(len(out)):
+        out[index] = draw(variates, uint64(cells[slots[index] & uint32(STORM_STRIDE - 1)]), words[index])
+
+
+@helper
+def _link_durations(durations: Durations, storms: Storms, count: int) -> None:
+    """Replace each duration's word with one whose normal score leans toward its depth's."""
+    rows, first, fineness = durations.normal.rows, uint64(0), durations.normal.size
+    own_share = math.sqrt(1 - durations.link**2)
+    for index in range(count):
+        score = durations.link * smooth_quantile(rows, first, fineness, storms.depth_words[index])
+        score += own_share * smooth_quantile(rows, first, fineness, storms.duration_words[index])
+        storms.duration_words[index] = min(
+            int64(even_value(durations.normal_cdf, score) * 2.0**32), 2**32 - 1
+        )
 
 
 @helper
@@ -131,39 +164,38 @@ def _storms_of_year(
     leap = leap_index(year, days.leap_years)
     if days.has_levels:
         levels = advance_levels(days, scratch, seed, year, member, levels)
-        gather(scratch.cuts[leap], arrivals.stormy, scratch.cells[leap])
+        gather_cuts(arrivals.cuts, scratch, leap)
     fill_year(scratch.words, seed, year, member, OCCURRENCE)
     count = _count_storms(arrivals, scratch, leap, storms.slots)
     for index in range(count):
         words = philox(seed, storms.slots[index], year, member, STORM)
         storms.start_words[index], storms.depth_words[index], storms.duration_words[index] = words[:3]
-    kept = 0
     for index in range(count):
-        day = storms.slots[index] & uint32(STORM_STRIDE - 1)
-        start = day + uniform(storms.start_words[index])
-        if arrivals.has_season and not _in_season(arrivals, seed, year, member, leap, start):
-            continue
-        cell, word = uint64(scratch.cells[leap, day]), storms.duration_words[index]
-        if durations.link:
-            word = _linked_word(durations, storms.depth_words[index], word)
-        storms.start[kept] = start
-        storms.depth[kept] = draw(depths, cell, storms.depth_words[index])
-        storms.duration[kept] = draw(durations.variates, cell, word) if durations.present else 0.0
-        kept += 1
-    return kept, levels
+        storms.start[index] = (storms.slots[index] & uint32(STORM_STRIDE - 1)) + uniform(
+            storms.start_words[index]
+        )
+    if arrivals.has_season:
+        count = _keep_in_season(storms, count, arrivals, seed, year, member, leap)
+    if durations.link:
+        _link_durations(durations, storms, count)
+    # Short loops of one job each keep their tables in registers and overlap their look-ups.
+    _draw_all(storms.depth[:count], depths, storms.depth_words, storms.slots, scratch.cells[leap])
+    if durations.present:
+        _draw_all(
+            storms.duration[:count],
+            durations.variates,
+            storms.duration_words,
+            storms.slots,
+            scratch.cells[leap],
+        )
+    return count, levels
 
 
 @helper
 def _prepare(days: Days, arrivals: Arrivals, scratch: Scratch) -> None:
     reset_cells(days, scratch)
     for leap in range(2):
-        gather(scratch.cuts[leap], arrivals.stormy, scratch.cells[leap])
-
-
-@helper
-def _add(rain: Array, step: int, depth: float) -> None:
-    if 0 <= step < len(rain):
-        rain[uint64(step)] += np.float32(max(depth, SMALLEST_DEPTH))
+        gather_cuts(arrivals.cuts, scratch, leap)
 
 
 @helper
@@ -171,16 +203,17 @@ def _spread(rain: Array, new_year: int, start: float, duration: float, depth: fl
     """Add one pulse. Times count steps from the storm's own New Year, so no chunk can round them anew."""
     end = start + duration
     first, last = int(start), int(end)
-    if first == last:
-        _add(rain, new_year + first, depth)
-        return
-    intensity = depth / (end - start)
-    _add(rain, new_year + first, intensity * (first + 1 - start))
-    whole = np.float32(max(intensity, SMALLEST_DEPTH))
-    for step in range(max(new_year + first + 1, 0), min(new_year + last, len(rain))):
-        rain[uint64(step)] += whole
-    if end > last:
-        _add(rain, new_year + last, intensity * (end - last))
+    intensity = depth / max(end - start, 1e-300)
+    head = np.float32(max(depth if first == last else intensity * (first + 1 - start), SMALLEST_DEPTH))
+    body, tail = np.float32(min(intensity, depth)), np.float32(min(intensity * (end - last), depth))
+    first, last = first + new_year, last + new_year
+    if first >= 0 and last + PULSE_LANES <= len(rain):
+        add_pulse(rain, first, last - first, head, body, tail)
+        for step in range(first + PULSE_LANES, last + 1, PULSE_LANES):
+            add_pulse(rain, step, last - step, tail if step == last else body, body, tail)
+    else:
+        for step in range(max(first, 0), min(last + 1, len(rain))):
+            rain[step] += head if step == first else tail if step == last else body
 
 
 @kernel
@@ -200,7 +233,7 @@ def fill_pulses(
 ) -> None:
     """Fill `out[row]` with whole years of `members[row]`, with the tails of earlier years' storms."""
     _prepare(days, arrivals, scratch)
-    earliest, lead = first_year - durations.years_back, 0
+    earliest, lead = first_year - (durations.longest + 364) // 365, 0
     for year in range(earliest, first_year):
         lead += (365 + leap_index(year, days.leap_years)) * steps_a_day
     for row, member in enumerate(members):
@@ -211,11 +244,8 @@ def fill_pulses(
                 storms, seed, year, member, levels, days, arrivals, depths, durations, scratch
             )
             length = (365 + leap_index(year, days.leap_years)) * steps_a_day
-            # Clearing only as far as this year's storms reach keeps those steps in cache for the adding.
-            reach = length
-            for index in range(count):
-                end = storms.start[index] * steps_a_day + storms.duration[index] * steps_a_day
-                reach = max(reach, int(end) + 1)
+            # Clearing only as far as storms can reach keeps those steps in cache for the adding.
+            reach = length + durations.longest * steps_a_day + PULSE_LANES
             reach = max(cleared, min(new_year + reach, len(rain)))
             fresh = rain[cleared:reach]
             for step in range(len(fresh)):

@@ -17,7 +17,7 @@ from wxgen.kernels.jit import helper
 # Recorded in every ensemble. It changes whenever a seed would give different rain.
 STREAM_VERSION = 1
 
-OCCURRENCE, DEPTH, FAST_LEVEL, SLOW_LEVEL, SEASON, ORIGIN, STORM = range(7)
+OCCURRENCE, DEPTH, LEVEL, SEASON, ORIGIN, STORM = range(6)
 
 YEAR_SLOTS = 96
 PADDED_YEAR = 4 * YEAR_SLOTS  # Six masks of 64 days.
@@ -30,9 +30,10 @@ _LOW = uint64(0xFFFFFFFF)
 _HALF = uint64(32)
 
 
-def to_cuts(chances: Array) -> Array:
-    """Chances as the integers that `mask_below` compares with, in steps of 2**-31."""
-    return np.rint(np.asarray(chances) * CERTAIN).astype(uint32)
+def to_cuts(first: Array, second: Array) -> Array:
+    """Two chances, in steps of 2**-31, as the halves of the one integer that `masks_below` compares with."""
+    low, high = (np.rint(chances * CERTAIN).astype(uint64) for chances in (first, second))
+    return low | high << _HALF
 
 
 @helper

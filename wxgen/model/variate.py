@@ -1,6 +1,7 @@
 """What depths and durations have in common: each is `offset + scale * standard variate`."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from functools import partial
 from typing import ClassVar
 
@@ -51,8 +52,9 @@ class Variate(Kind):
         ends = self.standard_ppf(chances, form)
         return np.diff(chances) / (chances[-1] - chances[0]), ends[:-1], ends[1:]
 
-    def table(self, form: Form) -> quantiles.Table:
+    def tables(self, forms: Sequence[Form]) -> quantiles.Tables:
         if self.stepped:
-            return quantiles.stepped_table(*self.pieces(form))
-        ppf, isf = partial(self.standard_ppf, form=form), partial(self.standard_isf, form=form)
-        return quantiles.smooth_table(ppf, isf)
+            return quantiles.stepped_tables([self.pieces(form) for form in forms])
+        return quantiles.smooth_tables(
+            [(partial(self.standard_ppf, form=form), partial(self.standard_isf, form=form)) for form in forms]
+        )

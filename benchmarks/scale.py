@@ -1,0 +1,61 @@
+"""Time and peak memory of whole commands as the run grows. Needs Linux or macOS."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import wxgen
+from benchmarks.measure import median_seconds, table
+
+SHAPES = ((1000, 100), (10_000, 100), (1, 100_000), (1, 1_000_000))
+
+
+def command(*arguments: object) -> tuple[float, float]:
+    """Seconds and peak resident MB of one wxgen command, in a process of its own."""
+    began = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "wxgen", *map(str, arguments)], stdout=subprocess.DEVNULL
+    )
+    _, process.returncode, usage = os.wait4(process.pid, 0)
+    if process.returncode:
+        raise RuntimeError(f"wxgen {arguments[0]} failed")
+    return time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def cells(*measures: tuple[float, float]) -> list[str]:
+    return [text for seconds, peak in measures for text in (f"{seconds:.1f}", f"{peak:.0f}")]
+
+
+def main() -> None:
+    model = wxgen.example("boston")
+    with tempfile.TemporaryDirectory() as name:
+        rain = Path(name) / "rain.nc"
+        simulate = ("simulate", model.save(Path(name) / "model.toml"), "-o", rain, "--seed", 1, "--overwrite")
+        # Compiling is measured elsewhere.
+        command(*simulate), command("verify", rain)
+        rows = (
+            [
+                f"{members:,} x {years:,}",
+                *cells(command(*simulate, "--members", members, "--years", years), command("verify", rain)),
+            ]
+            for members, years in SHAPES
+        )
+        header = ["Members x years", "simulate, s", "Peak, MB", "verify, s", "Peak, MB"]
+        table("The default model to NetCDF on two threads, start-up included", header, rows)
+        rows = (
+            [f"{members * 100:,}", *cells(command(*simulate, "--members", members, "--summary", "year"))]
+            for members in (10_000, 100_000)
+        )
+        table("Annual summaries to NetCDF, with no days kept", ["Years", "Seconds", "Peak, MB"], rows)
+
+    def billion() -> object:
+        return wxgen.simulate(model, years=100, members=10_000_000, seed=1).pr.data
+
+    seconds, rain = median_seconds({"graph": billion})["graph"], billion()
+    print(
+        f"\nA billion years: {rain.npartitions:,} chunks in {len(rain.dask.layers)} graph layers, "
+        f"built in {seconds:.2f} s."
+    )

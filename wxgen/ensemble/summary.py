@@ -1,0 +1,80 @@
+"""`summarize`: monthly or annual statistics, reduced inside each chunk."""
+
+from functools import partial
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+
+from wxgen import _options
+from wxgen._arrays import Array
+from wxgen.ensemble.axis import Axis
+from wxgen.ensemble.opening import EnsembleArgument, Members, as_dataset, scenarios_of
+from wxgen.ensemble.periods import reduce_between
+
+_VARIABLES = {
+    "total": ("total", np.float32, {"long_name": "total rain", "units": "mm"}),
+    "maximum": ("maximum", np.float32, {"long_name": "largest rain in one step", "units": "mm"}),
+    "wet_steps": ("count", np.int32, {"long_name": "number of steps with rain", "units": "1"}),
+}
+
+
+def summarize(ensemble: EnsembleArgument, *, by: str = "year") -> xr.Dataset:
+    """The `total`, `maximum` step and number of `wet_steps` of each whole year, or with `by="month"`, month.
+
+    The result is lazy, with dimensions (realization, year) or (realization, year, month), and `write`
+    takes it. The daily series is made a chunk at a time, and never kept.
+
+    >>> import wxgen
+    >>> ensemble = wxgen.simulate(wxgen.example("boston"), years=50, members=4, seed=1)
+    >>> wxgen.summarize(ensemble, by="month").total.shape
+    (4, 50, 12)
+    """
+    dataset, periods = (
+        as_dataset(ensemble),
+        12 if _options.choice("by", by, ("year", "month")) == "month" else 1,
+    )
+    parts = [Members.of(scenario).whole_years() for scenario in scenarios_of(dataset).values()]
+    years, stacked = parts[0].axis.years, da.stack([_reduced(part, periods) for part in parts])
+    dimensions = ("scenario", "realization", "year", "month")
+    absent = {name: 0 for name in dimensions[:2] if name not in dataset.pr.dims} | (
+        {"month": 0} if periods == 1 else {}
+    )
+    variables = {
+        name: xr.Variable(dimensions, stacked[..., index].astype(dtype), attrs).isel(absent)
+        for index, (name, (_, dtype, attrs)) in enumerate(_VARIABLES.items())
+    }
+    labels: dict[Any, Any] = {
+        name: each.variable for name, each in dataset.pr.coords.items() if "time" not in each.dims
+    }
+    labels["year"] = (
+        "year",
+        np.arange(years.start, years.stop, dtype=np.int32),
+        {"long_name": "calendar year"},
+    )
+    if periods > 1:
+        labels["month"] = ("month", np.arange(1, 13, dtype=np.int32), {"long_name": "month of the year"})
+    return xr.Dataset(variables, labels, {**dataset.attrs, "calendar": parts[0].axis.calendar})
+
+
+def _reduced(members: Members, periods: int) -> da.Array:
+    """An array of (member, year, period, variable)."""
+    axis, (rows, steps) = members.axis, members.rain.chunks
+    starts = np.cumsum([0, *steps]).tolist()
+    years = tuple(np.diff([axis.year_at(start) for start in starts]).tolist())
+    return members.rain.map_blocks(
+        partial(_reduce_block, axis, np.array(starts), periods),
+        chunks=(rows, years, (periods,), (len(_VARIABLES),)),
+        new_axis=[2, 3],
+        meta=np.empty((0,) * 4, np.float32),
+    )
+
+
+def _reduce_block(axis: Axis, starts: Array, periods: int, rain: Array, block_id: Any = None) -> Array:
+    part = axis.part(int(starts[block_id[1]]), int(starts[block_id[1] + 1]))
+    found = reduce_between(rain, np.ascontiguousarray(part.month_edges(part.years)[:: 12 // periods]))
+    stacked = np.stack(
+        [found[statistic] for statistic, _, _ in _VARIABLES.values()], axis=-1, dtype=np.float32
+    )
+    return stacked.reshape(len(rain), -1, periods, len(_VARIABLES))
