@@ -1,6 +1,5 @@
 """Time and peak memory of whole commands as the run grows. Needs Linux or macOS."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -13,16 +12,20 @@ from benchmarks.measure import median_seconds, table
 SHAPES = ((1000, 100), (10_000, 100), (1, 100_000), (1, 1_000_000))
 
 
+# A child starts with its parent's peak memory, so a small process stands between.
+LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run([sys.executable, "-m", "wxgen", *sys.argv[1:]], stdout=subprocess.DEVNULL, check=True)
+unit = 1 if sys.platform == "darwin" else 1024
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * unit / 1e6)
+"""
+
+
 def command(*arguments: object) -> tuple[float, float]:
     """Seconds and peak resident MB of one wxgen command, in a process of its own."""
     began = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, "-m", "wxgen", *map(str, arguments)], stdout=subprocess.DEVNULL
-    )
-    _, process.returncode, usage = os.wait4(process.pid, 0)
-    if process.returncode:
-        raise RuntimeError(f"wxgen {arguments[0]} failed")
-    return time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    peak = subprocess.check_output([sys.executable, "-c", LAUNCHER, *map(str, arguments)])
+    return time.perf_counter() - began, float(peak)
 
 
 def cells(*measures: tuple[float, float]) -> list[str]:

@@ -98,7 +98,8 @@ class StormEngine:
 
     def fill(self, out: Array, members: Array, years: range, seed: int, steps_a_day: int) -> None:
         run = (members, years.start, len(years), np.uint64(seed), steps_a_day)
-        storms.fill_pulses(out, *run, *self._plan, plan.new_scratch(), storms.new_storms(self._arrivals))
+        listed = storms.new_storms(self._arrivals)
+        storms.fill_pulses(out, *run, *self._plan, plan.new_scratch(), listed, storms.new_pulses(listed))
 
     def list_storms(self, members: Array, years: range, seed: int) -> Array:
         """Rows for the position in `members`, the year, the start in days, the duration and the depth."""

@@ -28,7 +28,7 @@ def stream(
     label: str,
     progress: bool | None = None,
     done: Array | None = None,
-    batch: int = 4,
+    batch: int = 3,
 ) -> Iterator[Any]:
     """Yield `function(block, position of its first value)` for each block, in C order.
 

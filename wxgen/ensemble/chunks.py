@@ -1,5 +1,6 @@
 """How an ensemble is cut: into chunks for dask, and into tiles for a file. Chunks are whole tiles."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,7 +9,7 @@ from wxgen import _options
 from wxgen._errors import InputError
 from wxgen.ensemble.axis import Axis
 
-# 16 MB: enough to dwarf a task's overhead, and small enough that malloc reuses it without new page faults.
+# 16 MB: enough to dwarf a task's overhead. At twice this, malloc faults in fresh pages for every chunk.
 _CHUNK_VALUES = 4_000_000
 _TILE_VALUES = 2**16
 _LONGEST_TILE = 2**20
@@ -35,9 +36,10 @@ def plan_chunks(members: int, axis: Axis, wanted: Mapping[str, int] | None = Non
     starts = axis.new_year(np.arange(axis.years.start, axis.years.stop, years))
     along_time = np.diff(np.append(np.maximum(starts, 0), axis.size))
     tile_rows = tile_shape(members, axis)[0]
-    rows = (
-        wanted.get("realization") or max(1, _CHUNK_VALUES // int(along_time.max()) // tile_rows) * tile_rows
-    )
+    tiles = math.ceil(members / tile_rows)
+    # Chunks of even size keep every thread busy to the end.
+    count = math.ceil(tiles / max(1, _CHUNK_VALUES // int(along_time.max()) // tile_rows))
+    rows = wanted.get("realization") or math.ceil(tiles / count) * tile_rows
     whole, rest = divmod(members, rows)
     return (rows,) * whole + (rest,) * (rest > 0), tuple(along_time.tolist())
 

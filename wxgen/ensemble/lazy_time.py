@@ -175,10 +175,11 @@ def _pandas_index(axis: Axis, dates: Array) -> pd.Index:
 
 
 @lru_cache(maxsize=2)
-def _edges(axis: Axis) -> Array:
+def _eager(axis: Axis) -> tuple[pd.Index, Array]:
     edges = axis.dates(np.arange(axis.size + 1))
-    edges.flags.writeable = False
-    return edges
+    bounds = np.column_stack([edges[:-1], edges[1:]])
+    bounds.flags.writeable = False
+    return _pandas_index(axis, edges[:-1]), bounds
 
 
 def time_coordinates(axis: Axis, others: xr.Coordinates | None = None) -> xr.Coordinates:
@@ -186,13 +187,13 @@ def time_coordinates(axis: Axis, others: xr.Coordinates | None = None) -> xr.Coo
     encoding = {"units": axis.cf_numbers()[0], "calendar": axis.cf_calendar}
     attrs = {"standard_name": "time", "long_name": "start of the step", "axis": "T"}
     index: xr.Index
+    bounds: Any
     if _is_long(axis):
         index, bounds = LazyTimeIndex(axis), LazyDates(axis, bounds=True)
-        time = index.create_variables()["time"]
     else:
-        edges = _edges(axis)
-        index = PandasIndex(_pandas_index(axis, edges[:-1]), "time", edges.dtype)
-        time, bounds = index.create_variables()["time"], np.column_stack([edges[:-1], edges[1:]])  # type: ignore[assignment]
+        starts, bounds = _eager(axis)
+        index = PandasIndex(starts, "time", bounds.dtype)
+    time = index.create_variables()["time"]
     time.attrs, time.encoding = {**attrs, "bounds": "time_bnds"}, encoding
     variables = {"time": time, "time_bnds": xr.Variable(("time", "bnds"), bounds, encoding=encoding)}
     others = xr.Coordinates() if others is None else others

@@ -2,9 +2,18 @@
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
+
+from wxgen._arrays import Array
+
+
+def aligned(size: int) -> Array:
+    """Zero bytes that start on a cache line, so that no wide load or store touches two."""
+    room = np.zeros(size + 64, np.uint8)
+    return room[-room.ctypes.data % 64 :][:size]
 
 
 @intrinsic
@@ -19,12 +28,12 @@ def lowest_set_bit(_context: Any, mask: Any) -> Any:
 
 @intrinsic
 def float_bits(_context: Any, value: Any) -> Any:
-    """The bits of a float64."""
+    """The bits of a float32."""
 
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], ir.IntType(64))
+        return builder.bitcast(arguments[0], ir.IntType(32))
 
-    return types.uint64(types.float64), generate
+    return types.uint32(types.float32), generate
 
 
 @intrinsic

@@ -8,7 +8,8 @@ from wxgen._arrays import Array
 from wxgen.kernels.bits import lowest_set_bit, masks_below
 from wxgen.kernels.jit import helper, kernel
 from wxgen.kernels.levels import advance_levels, levels_before, reset_cells
-from wxgen.kernels.plan import Days, Scratch, Variates, draw, gather_cuts
+from wxgen.kernels.plan import Days, Scratch, Variates, draw, gather_cuts, scaled
+from wxgen.kernels.quantiles import segment_of, smooth_value
 from wxgen.kernels.stream import (
     DEPTH,
     OCCURRENCE,
@@ -76,6 +77,35 @@ def _wet_before(days: Days, chain: Chain, scratch: Scratch, seed: int, year: int
     return wet ^ uint64(origin < chain.settled_wet_chance)
 
 
+@helper
+def _choose_depths(depths: Variates, scratch: Scratch, seed: int, year: int, member: int, leap: int) -> None:
+    """Every day has its own depth word, used or not, so that two scenarios share their depths.
+
+    Finding every day's cubic with vectors is also cheaper than finding only the wet days' one by one.
+    """
+    words, tables, fineness = scratch.more_words, scratch.tables[leap], depths.tables.size
+    fill_year(words, seed, year, member, DEPTH)
+    if not depths.tables.stepped:
+        for day in range(PADDED_YEAR):
+            scratch.segments[day] = tables[day] + segment_of(words[day], fineness)
+
+
+@helper
+def _fill_wet_days(
+    rain: Array, wet: uint64, start: int, depths: Variates, scratch: Scratch, leap: int
+) -> None:
+    cells, words, rows = scratch.cells[leap], scratch.more_words, depths.tables.rows
+    while wet:
+        day = uint64(start) + lowest_set_bit(wet)
+        wet &= wet - _ONE
+        if depths.tables.stepped:
+            rain[day] = draw(depths, uint64(cells[day]), words[day])
+        else:
+            rain[day] = scaled(
+                depths, uint64(cells[day]), smooth_value(rows, uint64(scratch.segments[day]), words[day])
+            )
+
+
 @kernel
 def fill_chain(
     out: Array,
@@ -92,6 +122,8 @@ def fill_chain(
     reset_cells(days, scratch)
     for leap in range(2):
         gather_cuts(chain.cuts, scratch, leap)
+        for day in range(PADDED_YEAR):
+            scratch.tables[leap, day] = depths.first[scratch.cells[leap, day]]
     for row, member in enumerate(members):
         yesterday = _wet_before(days, chain, scratch, seed, first_year, member)
         levels = levels_before(days, scratch, seed, first_year, member)
@@ -99,9 +131,8 @@ def fill_chain(
         for year in range(first_year, first_year + years):
             leap = leap_index(year, days.leap_years)
             levels = _begin_year(days, chain, scratch, seed, year, member, levels)
-            # Every day has its own depth word, used or not, so that two scenarios share their depths.
-            fill_year(scratch.more_words, seed, year, member, DEPTH)
-            rain, cells = out[row, done:], scratch.cells[leap]
+            _choose_depths(depths, scratch, seed, year, member, leap)
+            rain = out[row, done:]
             for index in range(365 + leap):
                 rain[index] = 0
             for start in range(0, PADDED_YEAR, 64):
@@ -110,8 +141,5 @@ def fill_chain(
                 yesterday = wet >> _LAST
                 if start == PADDED_YEAR - 64:
                     wet &= (_ONE << uint64(365 + leap - start)) - _ONE
-                while wet:
-                    day = uint64(start) + lowest_set_bit(wet)
-                    rain[day] = draw(depths, uint64(cells[day]), scratch.more_words[day])
-                    wet &= wet - _ONE
+                _fill_wet_days(rain, wet, start, depths, scratch, leap)
             done += 365 + leap

@@ -10,6 +10,7 @@ import numpy as np
 from numpy import uint64
 
 from wxgen._arrays import Array
+from wxgen.kernels.bits import aligned
 from wxgen.kernels.jit import helper
 from wxgen.kernels.quantiles import SMALLEST_DEPTH, Tables, quantile
 from wxgen.kernels.stream import PADDED_YEAR
@@ -34,14 +35,16 @@ class Variates(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Working rows of one padded year. `cells` and `cuts` keep a common and a leap year.
+    """Working rows of one padded year. `cells`, `tables` and `cuts` keep a common and a leap year.
 
     The last two are views of the two before them. Every CPU that numba supports is little-endian.
     """
 
     words: Array
     more_words: Array
+    segments: Array
     cells: Array
+    tables: Array
     cuts: Array
     kept: Array
     drawn: Array
@@ -50,12 +53,10 @@ class Scratch(NamedTuple):
 
 
 def new_scratch() -> Scratch:
-    # Rows that start on a cache line let each wide load or store touch only one.
-    room = np.zeros(34 * PADDED_YEAR + 64, np.uint8)
-    rows = room[-room.ctypes.data % 64 :][: 34 * PADDED_YEAR].reshape(-1, PADDED_YEAR)
-    words, cells = (rows[first : first + 8].view(np.uint32).reshape(2, -1) for first in (0, 8))
-    cuts, levels = rows[16:32].view(uint64).reshape(2, -1), rows[32:]
-    return Scratch(words[0], words[1], cells, cuts, *levels, *levels.view(uint64))
+    rows = aligned(46 * PADDED_YEAR).reshape(-1, PADDED_YEAR)
+    words = rows[:28].view(np.uint32).reshape(7, -1)
+    cuts, levels = rows[28:44].view(uint64).reshape(2, -1), rows[44:]
+    return Scratch(words[0], words[1], words[2], words[3:5], words[5:], cuts, *levels, *levels.view(uint64))
 
 
 @helper
@@ -66,6 +67,10 @@ def gather_cuts(by_cell: Array, scratch: Scratch, leap: int) -> None:
 
 
 @helper
-def draw(variates: Variates, cell: uint64, word: int) -> float:
-    variate = quantile(variates.tables, uint64(variates.first[cell]), word)
+def scaled(variates: Variates, cell: uint64, variate: float) -> float:
     return max(variates.offset + variates.scale[cell] * variate, SMALLEST_DEPTH)
+
+
+@helper
+def draw(variates: Variates, cell: uint64, word: int) -> float:
+    return scaled(variates, cell, quantile(variates.tables, uint64(variates.first[cell]), word))

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy import float64, int32, int64, uint64
+from numpy import float32, float64, int32, int64, uint32, uint64
 
 from wxgen._arrays import Array
 from wxgen.kernels.bits import float_bits
@@ -22,7 +22,9 @@ SMALLEST_TAIL = 2.0**-33
 SMALLEST_DEPTH = float(np.finfo(np.float32).tiny)
 
 _OCTAVES = 32
-_TAIL_PER_POSITION = 2.0**-34
+_TAIL_PER_POSITION = 2.0**-32
+# Of a float32: all but the sign, the value 0.5 with which the octaves begin, and their end.
+_MAGNITUDE, _HALF_BITS, _LARGEST_SIZE = uint32(2**31 - 1), uint32(126 << 23), uint32((_OCTAVES << 23) - 1)
 _NODES = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2
 _TOLERANCE = 2e-7
 _FINEST = 9
@@ -50,9 +52,10 @@ def smooth_tables(laws: Sequence[tuple[Curve, Curve]]) -> Tables:
         while fineness < _FINEST and _worst_error(curve, *_segments(fineness, _OCTAVES - 3)) > _TOLERANCE:
             fineness += 1
     starts, widths = _segments(fineness, first_octave=0)
-    # Positions in the upper tail are negative, which flips the odd powers.
+    # A tail holds `word + 0.5` words, or in the upper tail, where words are negative, minus that.
     sides = [
-        (_cubics(ppf, starts, widths), _cubics(isf, starts, widths) * [1, -1, 1, -1]) for ppf, isf in laws
+        (_cubics(ppf, starts, widths, 0.5), _cubics(isf, starts, widths, -0.5) * [1, -1, 1, -1])
+        for ppf, isf in laws
     ]
     return Tables(np.ravel(sides), uint64(fineness), stepped=False)
 
@@ -81,15 +84,15 @@ def _through_nodes(values: Array) -> Array:
 
 def _segments(fineness: int, first_octave: int) -> tuple[Array, Array]:
     count = 2**fineness
-    octaves = 2.0 ** np.arange(first_octave + 1, _OCTAVES + 1)
+    octaves = 2.0 ** np.arange(first_octave - 1, _OCTAVES - 1)
     return np.outer(octaves, 1 + np.arange(count) / count).ravel(), np.repeat(octaves / count, count)
 
 
-def _cubics(curve: Curve, starts: Array, widths: Array) -> Array:
-    """Coefficients of powers of the position, through four Chebyshev nodes of each segment."""
+def _cubics(curve: Curve, starts: Array, widths: Array, origin: float = 0.0) -> Array:
+    """Coefficients of powers of `position - origin`, through four Chebyshev nodes of each segment."""
     values = curve((starts[:, None] + widths[:, None] * _NODES) * _TAIL_PER_POSITION)
     a, b, c, d = _through_nodes(values)
-    shift = -starts / widths
+    shift = (origin - starts) / widths
     return np.column_stack(
         [
             a + shift * (b + shift * (c + shift * d)),
@@ -114,16 +117,27 @@ def _cubic(rows: Array, at: uint64, x: float) -> float:
 
 
 @helper
+def segment_of(word: int, fineness: uint64) -> uint32:
+    """Where in a smooth table a word's cubic is. All of this is in 32 bits, so it vectorises well.
+
+    Read as signed, a word is positive in the lower tail and negative in the upper, and its size is the tail
+    probability. Rounding to float32 may pick the next segment, which at its very edge is as good.
+    """
+    bits = float_bits(float32(int32(word)) + float32(0.5))
+    size = min(uint32(uint32(bits & _MAGNITUDE) - _HALF_BITS), _LARGEST_SIZE)
+    # With the side as the bit above the octave, one shift makes the index. `& 31` keeps it in 32 bits.
+    place = uint32(size | bits >> uint32(3) & uint32(_OCTAVES << 23))
+    return uint32(uint32(place >> (uint64(23) - fineness & uint64(31))) << uint32(2))
+
+
+@helper
+def smooth_value(rows: Array, at: uint64, word: int) -> float:
+    return _cubic(rows, at, float64(int32(word)))
+
+
+@helper
 def smooth_quantile(rows: Array, first: uint64, fineness: uint64, word: int) -> float:
-    # Read as signed, a word is positive in the lower tail and negative in the upper, and its size is the
-    # tail probability. The factor 4 puts that size in [2, 2**33), where the exponent's low five bits
-    # count the octaves from 0.
-    position = float64(4 * int64(int32(word)) + 2)
-    bits = float_bits(position)
-    last = (uint64(_OCTAVES) << fineness) - uint64(1)
-    segment = bits >> (uint64(52) - fineness) & last
-    at = first + uint64(4) * (segment + (last + uint64(1) & uint64(int64(bits) >> 63)))
-    return _cubic(rows, at, position)
+    return smooth_value(rows, first + uint64(segment_of(word, fineness)), word)
 
 
 @helper

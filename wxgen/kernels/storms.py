@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy import int64, uint32, uint64
+from numpy import int32, int64, uint32, uint64
 
 from wxgen._arrays import Array
 from wxgen.kernels.bits import PULSE_LANES, add_pulse, lowest_set_bit, masks_below
@@ -68,6 +68,17 @@ class Storms(NamedTuple):
     start: Array
     duration: Array
     depth: Array
+
+
+class Pulses(NamedTuple):
+    """Rows of each storm's first step and further steps; and of its rain in the first, middle and last."""
+
+    steps: Array
+    rain: Array
+
+
+def new_pulses(storms: Storms) -> Pulses:
+    return Pulses(np.empty((2, len(storms.slots)), int32), np.empty((3, len(storms.slots)), np.float32))
 
 
 def new_storms(arrivals: Arrivals) -> Storms:
@@ -199,21 +210,35 @@ def _prepare(days: Days, arrivals: Arrivals, scratch: Scratch) -> None:
 
 
 @helper
-def _spread(rain: Array, new_year: int, start: float, duration: float, depth: float) -> None:
-    """Add one pulse. Times count steps from the storm's own New Year, so no chunk can round them anew."""
-    end = start + duration
-    first, last = int(start), int(end)
-    intensity = depth / max(end - start, 1e-300)
-    head = np.float32(max(depth if first == last else intensity * (first + 1 - start), SMALLEST_DEPTH))
-    body, tail = np.float32(min(intensity, depth)), np.float32(min(intensity * (end - last), depth))
-    first, last = first + new_year, last + new_year
-    if first >= 0 and last + PULSE_LANES <= len(rain):
-        add_pulse(rain, first, last - first, head, body, tail)
-        for step in range(first + PULSE_LANES, last + 1, PULSE_LANES):
-            add_pulse(rain, step, last - step, tail if step == last else body, body, tail)
-    else:
-        for step in range(max(first, 0), min(last + 1, len(rain))):
-            rain[step] += head if step == first else tail if step == last else body
+def _shape_pulses(storms: Storms, pulses: Pulses, count: int, steps_a_day: int) -> None:
+    """Times count steps from the storm's own New Year, so that no chunk can round them anew."""
+    for index in range(count):
+        start, depth = storms.start[index] * steps_a_day, storms.depth[index]
+        end = start + storms.duration[index] * steps_a_day
+        first, last = np.floor(start), np.floor(end)
+        intensity = depth / max(end - start, 1e-300)
+        head = depth if first == last else intensity * (first + 1 - start)
+        pulses.steps[0, index], pulses.steps[1, index] = int32(first), int32(last - first)
+        pulses.rain[0, index] = max(head, SMALLEST_DEPTH)
+        pulses.rain[1, index], pulses.rain[2, index] = (
+            min(intensity, depth),
+            min(intensity * (end - last), depth),
+        )
+
+
+@helper
+def _add_pulses(rain: Array, new_year: int, pulses: Pulses, count: int) -> None:
+    for index in range(count):
+        first, more = new_year + pulses.steps[0, index], pulses.steps[1, index]
+        head, body, tail = pulses.rain[0, index], pulses.rain[1, index], pulses.rain[2, index]
+        if first >= 0 and first + more + PULSE_LANES <= len(rain):
+            add_pulse(rain, first, more, head, body, tail)
+            while more >= PULSE_LANES:
+                first, more = first + PULSE_LANES, more - PULSE_LANES
+                add_pulse(rain, first, more, body if more else tail, body, tail)
+        else:
+            for step in range(max(first, 0), min(first + more + 1, len(rain))):
+                rain[step] += head if step == first else tail if step == first + more else body
 
 
 @kernel
@@ -230,6 +255,7 @@ def fill_pulses(
     durations: Durations,
     scratch: Scratch,
     storms: Storms,
+    pulses: Pulses,
 ) -> None:
     """Fill `out[row]` with whole years of `members[row]`, with the tails of earlier years' storms."""
     _prepare(days, arrivals, scratch)
@@ -251,9 +277,8 @@ def fill_pulses(
             for step in range(len(fresh)):
                 fresh[step] = 0
             cleared = reach
-            for index in range(count):
-                start, duration = storms.start[index] * steps_a_day, storms.duration[index] * steps_a_day
-                _spread(rain, new_year, start, duration, storms.depth[index])
+            _shape_pulses(storms, pulses, count, steps_a_day)
+            _add_pulses(rain, new_year, pulses, count)
             new_year += length
 
 
