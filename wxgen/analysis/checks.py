@@ -84,6 +84,11 @@ def _choose_edges(law: laws.Law) -> Array:
     top = law.bound(wanted[-1])
     grid = top * np.union1d(np.geomspace(2e-3, 1, 40), np.linspace(0, 1, 81)[1:])
     grid = grid[grid >= min(law.smooth_from * (1 + 2 * _ROUNDING), top / 10)]
+    # Each smaller scale of x costs as much again, so the grid stops where the law has nothing left.
+    floor = top / 4
+    while floor > grid[0] and law.cdf(floor) > wanted[0]:
+        floor /= 4
+    grid = grid[grid >= floor]
     return np.append(0, np.interp(wanted, np.maximum.accumulate(law.cdf(grid)), grid))
 
 

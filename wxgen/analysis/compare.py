@@ -1,6 +1,7 @@
 """`compare`: is the record one that the ensemble could have produced?"""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -14,12 +15,13 @@ from wxgen._year import DAYS, MONTH_NAMES
 from wxgen.analysis.storage import mean_storage
 from wxgen.ensemble.axis import Axis
 from wxgen.ensemble.blocks import Origin, stream
-from wxgen.ensemble.opening import EnsembleArgument, Members, as_dataset
+from wxgen.ensemble.opening import EnsembleArgument, Members, as_dataset, axis_of
 from wxgen.ensemble.periods import daily_totals
 from wxgen.ensemble.provenance import stored_models
 from wxgen.ensemble.simulate import simulate
 from wxgen.estimators.realism import LEAP_DAY, NO_SUCH_DAY, Years, deviation, in_years, mean
 from wxgen.kernels import years as kernel
+from wxgen.model import Model
 from wxgen.records.gauge import RecordArgument, as_gauge
 
 _RECORDS, _FEWEST_RECORDS = 200, 20
@@ -131,13 +133,21 @@ def like_the_record(members: Members, record: Array) -> list[Years]:
     return [Years.of(np.where(np.isnan(record) & (each >= 0), record, each)) for each in stretches]
 
 
-def long_enough(ensemble: xr.Dataset, record: RecordArgument) -> xr.Dataset:
-    """The ensemble, or if it is too short for sound ranges, a longer one from its model and seed."""
-    members, span = Members.of(ensemble), int(np.ptp(as_gauge(record).year)) + 1
-    if len(members.numbers) * len(members.axis.whole_years) >= 3 * _FEWEST_RECORDS * span:
-        return ensemble
-    options = {"seed": int(ensemble.attrs.get("seed", 1)), "calendar": members.axis.calendar}
-    return simulate(members.models()[0], years=span, members=_RECORDS, **options)  # type: ignore[arg-type]
+def resimulated(ensemble: xr.Dataset, models: Sequence[Model], span: int) -> xr.Dataset:
+    """One member of `span` years for each stretch, with the ensemble's seed and calendar."""
+    seed, calendar = int(ensemble.attrs.get("seed", 1)), axis_of(ensemble).calendar
+    return simulate(models, years=span, members=_RECORDS, seed=seed, calendar=calendar)
+
+
+def long_enough(ensemble: xr.Dataset, span: int) -> xr.Dataset:
+    """The ensemble; or a fresh one from its models, if it is short or its stretches would mix models."""
+    members = Members.of(ensemble)
+    models, years = members.models()[0], len(members.numbers) * len(members.axis.whole_years)
+    return (
+        ensemble
+        if len(models) == 1 and years >= 3 * _FEWEST_RECORDS * span
+        else resimulated(ensemble, models, span)
+    )
 
 
 def tabulate(observed: Years, stretches: list[Years], ensemble: xr.Dataset, coverage: float) -> pd.DataFrame:

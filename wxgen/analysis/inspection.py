@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from wxgen._year import DAYS, MONTH_NAMES, MONTH_STARTS
-from wxgen.records.gauge import RecordArgument, as_gauge
+from wxgen.records.gauge import Gauge, RecordArgument, as_gauge
 
 _SET_ASIDE = {
     "failed_checks": "failed the agency's checks",
@@ -19,7 +19,7 @@ _SET_ASIDE = {
 }
 
 
-def describe_record(record: RecordArgument) -> dict[str, str]:
+def describe_record(record: RecordArgument | Gauge) -> dict[str, str]:
     """Labelled lines. Those that depend on the file appear only for a record from `read_record`."""
     gauge = as_gauge(record)
     attrs, steps = gauge.attrs, gauge.steps.ravel()

@@ -5,10 +5,10 @@ import pandas as pd
 from wxgen import laws
 from wxgen._year import MONTH_LENGTHS, MONTH_NAMES
 from wxgen.model import Model
-from wxgen.records.gauge import RecordArgument, as_gauge
+from wxgen.records.gauge import Gauge, RecordArgument, as_gauge
 
 
-def monthly_means(model: Model, record: RecordArgument | None = None) -> pd.DataFrame:
+def monthly_means(model: Model, record: RecordArgument | Gauge | None = None) -> pd.DataFrame:
     """Mean rain and wet days for each month and for the year."""
     windows = [{"start": f"{month:02d}-01", "days": int(days)} for month, days in enumerate(MONTH_LENGTHS, 1)]
     columns = {

@@ -1,8 +1,11 @@
 """`verify`: an ensemble against the exact laws of its model."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
+import dask.array as da
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -22,8 +25,9 @@ from wxgen.analysis.checks import (
 from wxgen.analysis.pulses import storm_statistics
 from wxgen.ensemble.axis import Axis
 from wxgen.ensemble.blocks import Origin, stream
-from wxgen.ensemble.opening import EnsembleArgument, Members, as_dataset
+from wxgen.ensemble.opening import EnsembleArgument, Members, as_dataset, scenarios_of
 from wxgen.ensemble.periods import by_month, by_year
+from wxgen.ensemble.provenance import ModelArgument
 from wxgen.kernels.stream import STREAM_VERSION
 from wxgen.model import Model
 
@@ -76,7 +80,7 @@ class Verification:
 def verify(
     ensemble: EnsembleArgument,
     *,
-    model: Model | Sequence[Model] | None = None,
+    model: ModelArgument | None = None,
     false_alarm: float = 0.001,
     progress: bool | None = None,
 ) -> Verification:
@@ -87,7 +91,7 @@ def verify(
     Parameters
     ----------
     model
-        The laws to check against. Defaults to the model stored in the ensemble.
+        The laws to check against. Defaults to the models stored in the ensemble.
     false_alarm
         The chance, at most, that an ensemble which does follow the model fails any of the checks.
 
@@ -98,10 +102,32 @@ def verify(
     True
     """
     false_alarm = _options.number("false_alarm", false_alarm, 0, 1, exclusive=True)
-    outcome = _check(as_dataset(ensemble), model, progress)
-    table = outcome.table.assign(p_value=np.minimum(1, outcome.table.p_value * len(outcome.table)))
+    scenarios = scenarios_of(as_dataset(ensemble))
+    given: Mapping[Any, Any] = model if isinstance(model, Mapping) else dict.fromkeys(scenarios, model)
+    if not set(scenarios) <= set(given):
+        raise InputError(
+            "model does not name the ensemble's scenarios; give a model for each, or leave it out"
+        )
+    outcomes = {name: _check(each, given[name], progress) for name, each in scenarios.items()}
+    table, curves = (
+        getattr(outcomes[None], part)
+        if None in outcomes
+        else pd.concat({name: getattr(each, part) for name, each in outcomes.items()}, names=["scenario"])
+        for part in ("table", "curves")
+    )
+    table = table.assign(p_value=np.minimum(1, table.p_value * len(table)))
     table["passed"] = table.p_value > false_alarm
-    return Verification(table, outcome.curves, outcome.years, false_alarm, outcome.faults)
+    faults = tuple(
+        f"{name}: {fault}" if name else fault for name, each in outcomes.items() for fault in each.faults
+    )
+    return Verification(table, curves, sum(each.years for each in outcomes.values()), false_alarm, faults)
+
+
+def _predict_all(
+    models: tuple[Model, ...], leap_years: bool, _: Array, origin: Origin
+) -> dict[str, Prediction]:
+    model = models[origin[0]]
+    return {statistic: predict(model, statistic, leap_years) for statistic in statistics_of(model)}
 
 
 @dataclass(frozen=True)
@@ -177,10 +203,9 @@ def _check(
             "the members mix kinds of model that are checked differently; verify each kind's members apart"
         )
     maker = _maker(members) if models[0].duration else None
-    predictions = {
-        statistic: [predict(model, statistic, axis.leap_years) for model in models]
-        for statistic in statistics_of(models[0])
-    }
+    solve = partial(_predict_all, models, axis.leap_years)
+    solved = list(stream(da.arange(len(models), chunks=1), solve, label="Solving", progress=progress))
+    predictions = {statistic: [each[statistic] for each in solved] for statistic in solved[0]}
     edges = {
         statistic: np.stack([each.edges for each in by_model]) for statistic, by_model in predictions.items()
     }
