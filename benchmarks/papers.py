@@ -124,7 +124,11 @@ def pulses(boston: xr.DataArray) -> None:
 
 
 def law_times() -> None:
-    models = {"Monthly chain": wxgen.example("boston"), "Harmonic storms": wxgen.example("fort-collins")}
+    models = {
+        "Monthly chain": wxgen.example("boston-plain"),
+        "Monthly chain with wetness": wxgen.example("boston"),
+        "Harmonic storms": wxgen.example("fort-collins"),
+    }
     jobs = {
         name: lambda model=model: wxgen.laws.total(model).ppf([0.01, 0.5, 0.99])
         for name, model in models.items()

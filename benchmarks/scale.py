@@ -48,6 +48,16 @@ def main() -> None:
         )
         header = ["Members x years", "simulate, s", "Peak, MB", "verify, s", "Peak, MB"]
         table("The default model to NetCDF on two threads, start-up included", header, rows)
+        command(*simulate, "--members", 1000)
+        record = Path(name) / "gauge.csv"
+        wxgen.simulate(model, seed=2).pr[0].to_series().rename("rain_mm").to_csv(record)
+        report = ("report", rain, "--record", record, "--overwrite")
+        command(*report)
+        table(
+            "The report on a file, with a 100-year record",
+            ["Years", "Seconds", "Peak, MB"],
+            [["100,000", *cells(command(*report))]],
+        )
         rows = (
             [f"{members * 100:,}", *cells(command(*simulate, "--members", members, "--summary", "year"))]
             for members in (10_000, 100_000)

@@ -12,17 +12,21 @@ from wxgen._version import __version__
 
 if TYPE_CHECKING:
     from wxgen import estimators, laws, model, papers
+    from wxgen.analysis import plots
     from wxgen.analysis.compare import compare
     from wxgen.analysis.report import report
     from wxgen.analysis.storage import sequent_peak
+    from wxgen.analysis.variance import split_variance
     from wxgen.analysis.verify import Verification, verify
-    from wxgen.ensemble.opening import open_ensemble
+    from wxgen.ensemble.opening import models_of, open_ensemble
     from wxgen.ensemble.simulate import simulate
     from wxgen.ensemble.storm_table import simulate_storms
     from wxgen.ensemble.summary import summarize
     from wxgen.ensemble.writing import write
     from wxgen.estimators.storms import separate_storms
+    from wxgen.fitting.bootstrap import bootstrap
     from wxgen.fitting.fit import fit
+    from wxgen.fitting.perturb import perturb, scenario_grid
     from wxgen.model.file import example, load_model, parse_model
     from wxgen.model.model import Model
     from wxgen.records.reading import read_record
@@ -33,6 +37,7 @@ __all__ = [
     "Model",
     "Verification",
     "__version__",
+    "bootstrap",
     "compare",
     "estimators",
     "example",
@@ -40,36 +45,52 @@ __all__ = [
     "laws",
     "load_model",
     "model",
+    "models_of",
     "open_ensemble",
     "papers",
     "parse_model",
+    "perturb",
+    "plots",
     "read_record",
     "report",
+    "scenario_grid",
     "separate_storms",
     "sequent_peak",
     "simulate",
     "simulate_storms",
+    "split_variance",
     "summarize",
     "verify",
     "write",
 ]
 
-_SUBMODULES = {"estimators": "estimators", "laws": "laws", "model": "model", "papers": "papers"}
+_SUBMODULES = {
+    "estimators": "estimators",
+    "laws": "laws",
+    "model": "model",
+    "papers": "papers",
+    "plots": "analysis.plots",
+}
 _HOMES = {
     "Model": "model.model",
     "Verification": "analysis.verify",
+    "bootstrap": "fitting.bootstrap",
     "compare": "analysis.compare",
     "example": "model.file",
     "fit": "fitting.fit",
     "load_model": "model.file",
+    "models_of": "ensemble.opening",
     "open_ensemble": "ensemble.opening",
     "parse_model": "model.file",
+    "perturb": "fitting.perturb",
     "read_record": "records.reading",
     "report": "analysis.report",
+    "scenario_grid": "fitting.perturb",
     "separate_storms": "estimators.storms",
     "sequent_peak": "analysis.storage",
     "simulate": "ensemble.simulate",
     "simulate_storms": "ensemble.storm_table",
+    "split_variance": "analysis.variance",
     "summarize": "ensemble.summary",
     "verify": "analysis.verify",
     "write": "ensemble.writing",

@@ -124,3 +124,20 @@ def test_station_parameters_stand_in_for_a_record(cli):
     result = cli("run mill.par --out job --years 50 --members 2 --seed 1")
     assert (result.status, "skew" in result.err) == (0, True)
     assert cli("simulate mill.par -o rain.nc").status == 0
+
+
+def test_draws_reach_the_ensemble_and_the_report(cli):
+    assert cli("run gauge.csv --out job --draws 4 --members 8 --years 20 --seed 1 --no-wetness").status == 0
+    assert len(set(wxgen.models_of("job/ensemble.nc"))) == 4
+    assert "uncertainty of the parameters" in Path("job/report.html").read_text("utf-8")
+
+
+def test_perturb_and_scenarios(cli):
+    assert cli("perturb model.toml -o wetter.toml --wet-days 0.9 --total", ",".join(["1.1"] * 12)).status == 0
+    assert wxgen.laws.total(wxgen.load_model("wetter.toml")).mean() == pytest.approx(
+        1.1 * wxgen.laws.total(CHAIN).mean(), rel=1e-3
+    )
+    assert "2 scenarios" in cli("simulate model.toml -o grid.zarr --total 0.9,1.1 --seed 1").out
+    assert "total=0.9, total=1.1" in cli("report grid.zarr").err
+    assert cli("report grid.zarr --scenario total=0.9 --record gauge.csv").status == 0
+    assert "Perturbed: total x 0.9" in Path("grid.html").read_text("utf-8")

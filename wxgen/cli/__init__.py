@@ -22,6 +22,8 @@ for command in (
     ensembles.simulate,
     models.law,
     ensembles.verify,
+    ensembles.report,
+    models.perturb,
     models.example,
 ):
     app.command()(command)

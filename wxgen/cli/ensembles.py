@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 import wxgen
-from wxgen import _options
-from wxgen._files import format_size, size_of
+from wxgen import InputError, _options
+from wxgen._files import check_output, format_size, size_of
 from wxgen.cli.models import load
 from wxgen.cli.options import (
     EnsembleFile,
@@ -17,6 +17,8 @@ from wxgen.cli.options import (
     Overwrite,
     Scheduler,
     Station,
+    flag_names,
+    numbers,
     with_flags,
 )
 from wxgen.cli.output import say
@@ -34,18 +36,23 @@ def simulate(
         Path, Option("--out", "-o", help="The file to write: NetCDF, or Zarr if it ends in .zarr.")
     ],
     running: Flags,
+    factors: Flags,
     station: Station = None,
     summary: Annotated[str | None, Option(help="year or month: write only their totals and maxima.")] = None,
     scheduler: Scheduler = None,
     resume: Annotated[bool, Option("--resume", help="Finish an interrupted Zarr run.")] = False,
     overwrite: Overwrite = False,
 ) -> None:
-    """Simulate an ensemble from a model, and write it."""
+    """Simulate an ensemble from a model, and write it.
+
+    Lists of factors, such as --total 0.9,1,1.1, make a scenario of each combination.
+    """
     from wxgen.ensemble.zarr_store import unfinished_plan
 
     if resume and (begun := unfinished_plan(out)):
         running.setdefault("seed", begun["seed"])
-    ensemble = wxgen.simulate(load(model, station), **running)
+    loaded, grid = load(model, station), {name: numbers(name, text) for name, text in factors.items()}
+    ensemble = wxgen.simulate(wxgen.scenario_grid(loaded, **grid) if grid else loaded, **running)
     written = (
         ensemble
         if summary is None
@@ -59,8 +66,9 @@ def say_written(path: Path, ensemble: "xr.Dataset") -> None:
     from wxgen.ensemble.opening import axis_of
 
     members, years = ensemble.sizes["realization"], len(axis_of(ensemble).years)
+    scenarios = f"{ensemble.sizes['scenario']} scenarios of " if "scenario" in ensemble.dims else ""
     say(
-        f"Wrote {path}: {members:,} x {years:,} years, seed {ensemble.attrs['seed']}, "
+        f"Wrote {path}: {scenarios}{members:,} x {years:,} years, seed {ensemble.attrs['seed']}, "
         f"{format_size(size_of(path))}"
     )
 
@@ -75,6 +83,43 @@ def verify(
     given = wxgen.load_model(model) if model else None
     with scheduled(scheduler):
         outcome = wxgen.verify(ensemble, model=given, false_alarm=false_alarm)
+    say_verdict(outcome)
+
+
+@with_flags
+def report(
+    ensemble: EnsembleFile,
+    *,
+    out: Annotated[
+        Path | None, Option("--out", "-o", help="The HTML file to write; by default, beside FILE.")
+    ] = None,
+    record: Annotated[Path | None, Option(help="The gauge file to compare with.")] = None,
+    reading: Flags,
+    scenario: Annotated[str | None, Option(help="The scenario to report on, if FILE has several.")] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Verify an ensemble, and write a self-contained HTML report on it."""
+    from wxgen.ensemble.opening import scenarios_of
+
+    target = check_output(out or ensemble.with_suffix(".html"), overwrite=overwrite)
+    if reading and not record:
+        raise InputError(f"{flag_names(reading)} describes a record; give one with --record")
+    rain = wxgen.read_record(record, **reading) if record else None
+    with wxgen.open_ensemble(ensemble) as opened:
+        scenarios = scenarios_of(opened)
+        if scenario is not None and None in scenarios:
+            raise InputError(f"{ensemble} has no scenarios; leave out --scenario")
+        chosen = (
+            opened
+            if None in scenarios
+            else scenarios[_options.choice("--scenario", scenario, list(map(str, scenarios)))]
+        )
+        outcome = wxgen.verify(chosen)
+        say(f"Wrote {wxgen.report(chosen, target, record=rain, verification=outcome, overwrite=overwrite)}")
+    say_verdict(outcome)
+
+
+def say_verdict(outcome: "wxgen.Verification") -> None:
     say(outcome)
     if not outcome.passed:
         raise Exit(1)

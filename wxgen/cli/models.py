@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import wxgen
-from wxgen import _options
+from wxgen import InputError, _options
 from wxgen._files import check_output
-from wxgen.cli.options import Flags, ModelFile, Overwrite, RecordFile, Station, with_flags
+from wxgen.cli.options import Flags, ModelFile, Overwrite, RecordFile, Station, numbers, with_flags
 from wxgen.cli.output import complain, say, say_table
 
 if TYPE_CHECKING:
@@ -50,6 +50,25 @@ def say_months(model: "wxgen.Model", record: "xr.DataArray") -> None:
     say(model.source)
     rows = ([str(month), *(f"{value:.1f}" for value in row)] for month, row in table.iterrows())
     say_table([["", *table.columns], *rows])
+
+
+@with_flags
+def perturb(
+    model: ModelFile,
+    *,
+    out: Annotated[Path, Option("--out", "-o", help="The model file to write.")],
+    factors: Flags,
+    station: Station = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Make a model for a changed climate. Each factor is one number, or 12 with commas between."""
+    check_output(out, overwrite=overwrite)
+    if not factors:
+        raise InputError("no change was asked for; give --total, --wet-days or --variability")
+    changed = wxgen.perturb(
+        load(model, station), **{name: numbers(name, text) for name, text in factors.items()}
+    )
+    say(f"Wrote {changed.save(out)}")
 
 
 def law(

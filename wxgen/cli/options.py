@@ -8,6 +8,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from wxgen import InputError
+
 ModelFile = Annotated[
     Path, Argument(metavar="MODEL", help="A model file, CLIGEN .par or SWAT+ weather-wgn.cli.")
 ]
@@ -66,6 +68,13 @@ _GROUPS: dict[str, dict[str, Any]] = {
             str | None, Option(help="Of storms: exponential (the default), negative-binomial or none.")
         ],
     },
+    "factors": {
+        "total": Annotated[str | None, Option(metavar="FACTORS", help="On the mean rain.")],
+        "wet_days": Annotated[
+            str | None, Option(metavar="FACTORS", help="On the number of wet days, or of storms.")
+        ],
+        "variability": Annotated[str | None, Option(metavar="FACTORS", help="On the CV of their depths.")],
+    },
     "running": {
         "years": Annotated[int | None, Option(help="Years in each member; 100 by default.")],
         "members": Annotated[int | None, Option(help="The number of members.")],
@@ -78,7 +87,7 @@ _GROUPS: dict[str, dict[str, Any]] = {
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Expand the command's `reading`, `fitting` and `running` parameters into their flags."""
+    """Expand the command's parameters that name groups into their flags."""
     signature = inspect.signature(command)
     groups = {name: _GROUPS[name] for name in signature.parameters if name in _GROUPS}
     parameters: list[inspect.Parameter] = []
@@ -98,6 +107,15 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     expanded.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
     expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return expanded
+
+
+def numbers(name: str, text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(
+            f"--{name.replace('_', '-')} must be numbers with commas between, such as 0.9,1.1, not {text!r}"
+        ) from None
 
 
 def flag_names(flags: Flags) -> str:

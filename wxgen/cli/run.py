@@ -1,15 +1,16 @@
 """`wxgen run`: the whole job."""
 
 import math
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
 import wxgen
 from wxgen import InputError, _options
 from wxgen._files import check_output, staged
-from wxgen.cli.ensembles import say_written
+from wxgen.cli.ensembles import say_verdict, say_written
 from wxgen.cli.models import load, say_months
 from wxgen.cli.options import FalseAlarm, Flags, Overwrite, Scheduler, flag_names, with_flags
 from wxgen.cli.output import complain, say, say_table
@@ -31,6 +32,9 @@ def run(
     running: Flags,
     reading: Flags,
     fitting: Flags,
+    draws: Annotated[
+        int | None, Option(help="Carry the record's sampling error, with this many resampled fits.")
+    ] = None,
     false_alarm: FalseAlarm = 0.001,
     scheduler: Scheduler = None,
     overwrite: Overwrite = False,
@@ -39,57 +43,79 @@ def run(
 
     Without --members, there are enough for 10,000 years in all. Storms fitted to a record keep its step.
     """
-    from wxgen.ensemble.axis import format_step
-    from wxgen.ensemble.simulate import check_run_options
-    from wxgen.model.file import is_model_file
-    from wxgen.records.gauge import as_gauge
-
     check_output(out, overwrite=True, folder=True)
     names = ("model.toml", "ensemble.nc", "report.html")
     model_path, ensemble_path, report_path = (check_output(out / name, overwrite=overwrite) for name in names)
     _options.number("false_alarm", false_alarm, 0, 1, exclusive=True)
-    check_run_options(**running)
-    running.setdefault("members", math.ceil(_DEFAULT_YEARS_IN_ALL / running.get("years", 100)))
+    running = _with_members(running, draws)
 
-    record = None
+    with scheduled(scheduler):
+        model, record = _read(source, reading, fitting, draws)
+        if record is not None and model.occurrence.kind == "poisson":
+            running.setdefault("step", f"{record.step_seconds}s")
+        ensemble = wxgen.simulate(model, **running)
+        if record is not None and draws:
+            running["seed"] = ensemble.attrs["seed"]
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", wxgen.DataWarning)  # The fit has already given them.
+                ensemble = wxgen.simulate(
+                    wxgen.bootstrap(record, draws=draws, seed=running["seed"], **fitting), **running
+                )
+
+        # An earlier run's three files stay together until all three new ones are ready.
+        with (
+            staged(model_path) as new_model,
+            staged(report_path) as new_report,
+            staged(ensemble_path) as new_ensemble,
+        ):
+            model.save(new_model)
+            with wxgen.open_ensemble(wxgen.write(ensemble, new_ensemble)) as written:
+                outcome = wxgen.verify(written, false_alarm=false_alarm)
+                if record is not None:
+                    _say_comparison(written, record)
+                wxgen.report(written, new_report, record=record, verification=outcome)
+    say_written(ensemble_path, ensemble)
+    say(f"Wrote {model_path} and {report_path}")
+    say_verdict(outcome)
+
+
+def _with_members(running: Flags, draws: int | None) -> Flags:
+    from wxgen.ensemble.simulate import check_run_options
+
+    members, _, axis = check_run_options(**running)
+    models = 1 if draws is None else _options.whole_number("draws", draws, 1)
+    if members is None:
+        members = models * math.ceil(_DEFAULT_YEARS_IN_ALL / len(axis.years) / models)
+    if members < models:
+        raise InputError(
+            f"{members} members cannot use {draws} draws; ask for at least as many members as draws"
+        )
+    return {**running, "members": members}
+
+
+def _read(
+    source: Path, reading: Flags, fitting: Flags, draws: int | None
+) -> tuple["wxgen.Model", "xr.DataArray | None"]:
+    from wxgen.model.file import is_model_file
+
     if not is_model_file(source):
         record = wxgen.read_record(source, **reading)
         model = wxgen.fit(record, **fitting)
         say_months(model, record)
-        if model.occurrence.kind == "poisson":
-            running.setdefault("step", format_step(as_gauge(record).steps_a_day))
-    else:
-        station = reading.pop("station", None)
-        if reading or fitting:
-            raise InputError(f"{source} is a model, and only a record takes {flag_names(reading | fitting)}")
-        model = load(source, station)
-    ensemble = wxgen.simulate(model, **running)
-
-    # An earlier run's three files stay together until all three new ones are ready.
-    with (
-        scheduled(scheduler),
-        staged(model_path) as new_model,
-        staged(report_path) as new_report,
-        staged(ensemble_path) as new_ensemble,
-    ):
-        model.save(new_model)
-        wxgen.write(ensemble, new_ensemble)
-        with wxgen.open_ensemble(new_ensemble) as written:
-            outcome = wxgen.verify(written, false_alarm=false_alarm)
-            if record is not None:
-                _say_comparison(written, record)
-            wxgen.report(written, new_report, record=record, verification=outcome)
-    say_written(ensemble_path, ensemble)
-    say(f"Wrote {model_path} and {report_path}")
-    say(outcome)
-    if not outcome.passed:
-        raise Exit(1)
+        return model, record
+    station = reading.pop("station", None)
+    if misplaced := reading | fitting | ({"draws": draws} if draws else {}):
+        raise InputError(
+            f"{source} is a model, and only a record takes {flag_names(misplaced)}; leave that out"
+        )
+    return load(source, station), None
 
 
 def _say_comparison(ensemble: "xr.Dataset", record: "xr.DataArray") -> None:
     from wxgen.analysis.compare import HEADLINES, long_enough
 
-    table = wxgen.compare(long_enough(ensemble, record), record).loc[list(HEADLINES)].dropna()
+    span = len(set(record.time.dt.year.values))
+    table = wxgen.compare(long_enough(ensemble, span), record).loc[list(HEADLINES)].dropna()
     rows = (
         [
             f"{row.Index}, {row.units}",

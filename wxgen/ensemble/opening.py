@@ -16,7 +16,7 @@ from wxgen._text import PathArgument, existing_file
 from wxgen.ensemble.axis import CALENDARS, SECONDS_A_DAY, Axis, decode_dates, parse_step
 from wxgen.ensemble.chunks import plan_chunks
 from wxgen.ensemble.lazy_time import time_coordinates
-from wxgen.ensemble.provenance import ENSEMBLE_FORMAT, as_models, stored_models
+from wxgen.ensemble.provenance import ENSEMBLE_FORMAT, ModelArgument, as_models, stored_models
 from wxgen.model import Model
 
 EnsembleArgument = xr.Dataset | xr.DataArray | PathArgument
@@ -75,6 +75,19 @@ def as_dataset(ensemble: EnsembleArgument) -> xr.Dataset:
     return ensemble
 
 
+def models_of(ensemble: EnsembleArgument) -> ModelArgument:
+    """What an ensemble or its file was simulated from: a model, a list, or a dict of them by scenario."""
+    dataset = as_dataset(ensemble)
+    if "scenario" in dataset.dims:
+        return {str(name): models_of(each) for name, each in scenarios_of(dataset).items()}  # type: ignore[misc]
+    models = stored_models(dataset.attrs)
+    if not models:
+        raise InputError("the ensemble does not record its model")
+    if "scenario" in dataset.coords:
+        models = models[int(dataset.model.min()) : int(dataset.model.max()) + 1]
+    return models[0] if len(models) == 1 else list(models)
+
+
 def scenarios_of(ensemble: xr.Dataset) -> dict[str | None, xr.Dataset]:
     """Each scenario by its name, or under None, an ensemble that has no scenarios."""
     if "scenario" not in ensemble.dims:
@@ -128,7 +141,9 @@ class Members:
         rain = ensemble.pr.variable
         if not set(rain.dims) <= {"realization", "time"}:
             extra = next(str(name) for name in rain.dims if name not in ("realization", "time"))
-            raise InputError(f"the ensemble has a {extra} dimension; choose one with .sel({extra}=...)")
+            raise InputError(
+                f"the ensemble has several of {extra}; choose one with .sel({extra}=...) or --{extra}"
+            )
         if rain.attrs.get("units", "mm") != "mm":
             raise InputError(f"pr is in {rain.attrs['units']}; convert it to mm a step")
         members = rain.sizes.get("realization", 1)

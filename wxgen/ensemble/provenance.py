@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from wxgen._errors import InputError
@@ -15,6 +15,18 @@ from wxgen.model.model import Model, check_model
 ENSEMBLE_FORMAT = 1
 
 _text = lru_cache(maxsize=256)(Model.to_toml)
+_parsed = lru_cache(maxsize=4096)(partial(parse_model, name="the ensemble's model"))
+
+
+class Scenarios(dict[str, Model | Sequence[Model]]):
+    """Models by scenario name, with the `factors` that made each."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.factors: dict[str, dict[str, float]] = {}
+
+
+ModelArgument = Model | Sequence[Model] | Mapping[str, Model | Sequence[Model]]
 
 
 def as_models(model: Model | Sequence[Model]) -> tuple[Model, ...]:
@@ -44,4 +56,4 @@ def describe(models: Sequence[Model], seed: int, axis: Axis) -> dict[str, Any]:
 def stored_models(attrs: Mapping[Any, Any], first: int | None = None) -> tuple[Model, ...]:
     """The models in an ensemble's attributes, if any, or only the `first` so many."""
     texts = json.loads(attrs["models"]) if "models" in attrs else [attrs["model"]] if "model" in attrs else []
-    return tuple(parse_model(str(text), name="the ensemble's model") for text in texts[:first])
+    return tuple(_parsed(str(text)) for text in texts[:first])

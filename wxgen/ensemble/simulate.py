@@ -18,13 +18,14 @@ from wxgen.engine import check_simulable, engine_for
 from wxgen.ensemble.axis import CALENDARS, Axis, parse_step
 from wxgen.ensemble.chunks import plan_chunks
 from wxgen.ensemble.lazy_time import time_coordinates
-from wxgen.ensemble.provenance import as_models, describe
+from wxgen.ensemble.provenance import ModelArgument, Scenarios, as_models, describe
 from wxgen.kernels.stream import STREAM_VERSION
 from wxgen.model import Model
 
 _LAST_YEAR = 2_000_000_000
 _MOST_MEMBERS = 2**31 - 1
 
+_MODEL_ATTRIBUTES = {"long_name": "position in the models attribute of the member's model", "units": "1"}
 RAIN_ATTRIBUTES = {
     "standard_name": "lwe_thickness_of_precipitation_amount",
     "long_name": "rain in the step",
@@ -124,13 +125,45 @@ def member_coordinates(run: Run) -> dict[str, Any]:
     described = {"standard_name": "realization", "long_name": "ensemble member", "units": "1"}
     coordinates = {"realization": ("realization", members, described)}
     if len(run.models) > 1:
-        described = {"long_name": "position in the models attribute of the member's model"}
-        coordinates["model"] = ("realization", members % len(run.models), described)
+        coordinates["model"] = ("realization", members % len(run.models), _MODEL_ATTRIBUTES)
     return coordinates
 
 
+def _scenarios(
+    named: Mapping[str, Any], chunks: Mapping[str, int] | None, options: dict[str, Any]
+) -> xr.Dataset:
+    lists = [as_models(each) for each in named.values()]
+    if not lists or not all(isinstance(name, str) and name for name in named):
+        raise InputError('scenarios need names, as in {"today": model, "wetter": other}')
+    first = plan_run(max(lists, key=len), **options)
+    runs = [plan_run(models, **{**options, "members": first.members, "seed": first.seed}) for models in lists]
+    offsets = np.cumsum([0, *map(len, lists[:-1])])
+    positions = [
+        offset + np.arange(first.members) % len(models) for offset, models in zip(offsets, lists, strict=True)
+    ]
+    labels = {
+        "scenario": ("scenario", np.array(list(named), object), {"long_name": "scenario"}),
+        **member_coordinates(first),
+        "model": (("scenario", "realization"), np.array(positions, np.int32), _MODEL_ATTRIBUTES),
+    }
+    if isinstance(named, Scenarios) and list(named.factors) == list(named):
+        for key in next(iter(named.factors.values())):
+            labels[f"{key}_factor"] = (
+                "scenario",
+                [each[key] for each in named.factors.values()],
+                {"long_name": f"factor on {key}", "units": "1"},
+            )
+    rain = xr.Variable(
+        ("scenario", "realization", "time"),
+        da.stack([lazy_rain(run, chunks) for run in runs]),
+        RAIN_ATTRIBUTES,
+    )
+    attrs = describe([model for models in lists for model in models], first.seed, first.axis)
+    return xr.Dataset({"pr": rain}, time_coordinates(first.axis, xr.Coordinates(labels)), attrs)
+
+
 def simulate(
-    model: Model | Sequence[Model],
+    model: ModelArgument,
     *,
     years: int = 100,
     members: int | None = None,
@@ -148,7 +181,8 @@ def simulate(
     Parameters
     ----------
     model
-        A model, or a list of them: member k then uses model k modulo its length.
+        A model, or a list of them: member k then uses model k modulo its length. A mapping of names to
+        either adds a `scenario` dimension, along which the random numbers are shared.
     years, start_year
         Each member runs for whole years from 1 January, starting in the settled state.
     members
@@ -168,9 +202,17 @@ def simulate(
     >>> wxgen.simulate(wxgen.example("boston"), years=4, members=10, seed=1).pr.shape
     (10, 1461)
     """
-    run = plan_run(
-        model, years=years, members=members, seed=seed, start_year=start_year, calendar=calendar, step=step
-    )
+    options = {
+        "years": years,
+        "members": members,
+        "seed": seed,
+        "start_year": start_year,
+        "calendar": calendar,
+        "step": step,
+    }
+    if isinstance(model, Mapping):
+        return _scenarios(model, chunks, options)
+    run = plan_run(model, **options)
     rain = xr.Variable(("realization", "time"), lazy_rain(run, chunks), RAIN_ATTRIBUTES)
     coordinates = time_coordinates(run.axis, xr.Coordinates(member_coordinates(run)))
     return xr.Dataset({"pr": rain}, coordinates, describe(run.models, run.seed, run.axis))

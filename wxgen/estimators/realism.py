@@ -23,8 +23,7 @@ def in_years(gauge: Gauge) -> Array:
     repeated = np.append(False, np.diff(gauge.day) == 0)
     slot = gauge.day + ((gauge.day > FEBRUARY_28) | repeated)
     if getattr(gauge.dates, "calendar", None) == "360_day":
-        slot = np.arange(len(slot)) + gauge.dates[0].dayofyr - 1 - 360 * (gauge.year - gauge.year[0])
-        slot = slot * 366 // 360
+        slot = (np.asarray(gauge.dates.dayofyear) - 1) * 366 // 360
         years[:, np.setdiff1d(np.arange(366), np.arange(360) * 366 // 360)] = NO_SUCH_DAY
     years[gauge.year - gauge.year[0], slot] = gauge.daily
     return years

@@ -75,6 +75,9 @@ class _Total(Law):
     def var(self) -> float:
         return self._moments[1]
 
+    def _typical(self) -> float:
+        return self.mean() + 3 * self.std()
+
 
 class SeriesTotal(_Total):
     """The sum over n of P(N = n) P(sum of n depths <= x), for one law of depths."""

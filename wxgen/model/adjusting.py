@@ -17,10 +17,10 @@ def rounded(value: Seasonal) -> Seasonal:
 
 def as_seasonal(daily: Array, low: float = 0.0, high: float = np.inf) -> Seasonal:
     """One number, or a harmonic curve, if either follows the values closely; else their monthly means."""
-    if np.ptp(daily) <= 1e-12 * np.abs(daily).max():
+    if np.ptp(daily) <= 1e-6 * np.abs(daily).max():
         return rounded(float(daily[0]))
-    if not np.array_equal(daily, daily[MONTH_STARTS][MONTH_OF_DAY]):
-        cos, sin = (2 * daily @ wave / DAYS for wave in harmonic_basis(_MOST_HARMONICS))
+    if not np.allclose(daily, daily[MONTH_STARTS][MONTH_OF_DAY], rtol=1e-6, atol=0):
+        cos, sin = ((2 * daily @ wave / DAYS).round(12) + 0.0 for wave in harmonic_basis(_MOST_HARMONICS))
         for count in range(1, _MOST_HARMONICS + 1):
             curve = rounded(Harmonic(mean=daily.mean(), cos=tuple(cos[:count]), sin=tuple(sin[:count])))
             values = by_day(curve)
@@ -32,7 +32,7 @@ def as_seasonal(daily: Array, low: float = 0.0, high: float = np.inf) -> Seasona
     return rounded(tuple((sum_by_month(daily) / MONTH_LENGTHS).tolist()))
 
 
-def shift_occurrence(occurrence: Occurrence, shift: Array, persistence: float = 0.0) -> Occurrence:
+def shift_occurrence(occurrence: Occurrence, shift: Array, persistence: Array | float = 0.0) -> Occurrence:
     """Add `shift` on each day to the logit of p or p01, or to the logarithm of a storm rate.
 
     p11 is shifted by `persistence` alone.

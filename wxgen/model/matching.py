@@ -1,0 +1,91 @@
+"""Depth laws with given moments."""
+
+from functools import singledispatch
+from typing import Any
+
+import numpy as np
+
+from wxgen._arrays import Array
+from wxgen._errors import InputError
+from wxgen._year import MONTH_OF_DAY, MONTH_STARTS
+from wxgen.model.adjusting import as_seasonal, rounded
+from wxgen.model.depth import Depth, Exponential, Gamma, GammaFamily, GeometricUniform
+
+_SHAPES = (0.01, 1000)
+
+
+class Unreachable(Exception):
+    """On `day`, the law's mean square can only lie between `squares`."""
+
+    def __init__(self, day: int, squares: tuple[float, float]) -> None:
+        self.day, self.squares = day, squares
+
+
+@singledispatch
+def with_moments(depth: Depth, first: Array, second: Array) -> Depth:
+    """The law whose excess over its threshold has this mean and mean square on each day.
+
+    Where `second` is NaN no rain falls, and the law's shape is free.
+    """
+    raise InputError(f"{depth.kind} depths cannot be perturbed; register a solver with with_moments")
+
+
+@with_moments.register
+def _gamma(depth: GammaFamily, first: Array, second: Array) -> Depth:
+    spread = np.where(np.isnan(second), 1 / depth.forms()[:, 0], second / first**2 - 1)
+    beyond = np.maximum(1 / _SHAPES[1] - spread, spread - 1 / _SHAPES[0])
+    if beyond.max() > 1e-9:
+        day = int(np.argmax(beyond))
+        raise Unreachable(
+            day, (first[day] ** 2 * (1 + 1 / _SHAPES[1]), first[day] ** 2 * (1 + 1 / _SHAPES[0]))
+        )
+    mean = as_seasonal(depth.threshold + first, low=depth.threshold)
+    # A shape that hardly moves is kept, since each distinct shape costs a table.
+    if np.allclose(spread * depth.forms()[:, 0], 1, rtol=2e-4):
+        return depth.replace(mean=mean)
+    shape = as_seasonal(np.clip(1 / spread, *_SHAPES), *_SHAPES)
+    return (
+        Gamma(mean=mean, shape=shape, threshold=depth.threshold)
+        if isinstance(depth, Exponential)
+        else depth.replace(mean=mean, shape=shape)
+    )
+
+
+@with_moments.register
+def _classes(depth: GeometricUniform, first: Array, second: Array) -> Depth:
+    """The width takes the year's change of scale, and each month's p and weight the rest."""
+    rainy = np.isfinite(second)
+    scale = float(first[rainy].mean() / depth.means()[rainy].mean()) if rainy.any() else 1.0
+    law = depth.replace(width=rounded(depth.width * scale))
+    moments = np.array([law.standard_moments(tuple(form)) for form in law.forms()]) * [
+        law.width,
+        law.width**2,
+    ]
+    if np.allclose(moments[rainy], np.column_stack([first, second])[rainy], rtol=2e-4):
+        return law
+    ps: Any = np.linspace(0, 0.999, 20_000)
+    geometric, even = (
+        np.array(np.broadcast_arrays(*law.standard_moments((ps, weight)))) for weight in (1.0, 0.0)
+    )
+    forms = law.forms()[MONTH_STARTS]
+    for month, day in enumerate(MONTH_STARTS):
+        if rainy[day]:
+            # Each p has one weight that gives the mean; of those pairs, take the nearest with the spread.
+            with np.errstate(divide="ignore", invalid="ignore"):
+                weights = (first[day] / law.width - even[0]) / (geometric[0] - even[0])
+                possible = (weights >= -1e-4) & (weights <= 1 + 1e-4)
+                squares = (
+                    np.where(possible, weights * geometric[1] + (1 - weights) * even[1], np.nan)
+                    * law.width**2
+                )
+            misses = squares - second[day]
+            crossings = np.flatnonzero(misses[:-1] * misses[1:] <= 0)
+            if not len(crossings):
+                raise Unreachable(
+                    day, (np.nanmin(squares), np.nanmax(squares)) if possible.any() else (np.nan, np.nan)
+                )
+            at = crossings[np.argmin(np.abs(ps[crossings] - forms[month, 0]))]
+            share = misses[at] / (misses[at] - misses[at + 1])
+            forms[month] = [values[at] + share * (values[at + 1] - values[at]) for values in (ps, weights)]
+    p, weight = (as_seasonal(np.clip(column, 0, 1)[MONTH_OF_DAY]) for column in forms.T)
+    return law.replace(p=p, weight=weight)
