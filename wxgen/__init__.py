@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from wxgen.ensemble.writing import write
     from wxgen.estimators.storms import separate_storms
     from wxgen.fitting.bootstrap import bootstrap
+    from wxgen.exports.export import export
     from wxgen.fitting.fit import fit
     from wxgen.fitting.perturb import perturb, scenario_grid
     from wxgen.model.file import example, load_model, parse_model
@@ -41,6 +42,7 @@ __all__ = [
     "compare",
     "estimators",
     "example",
+    "export",
     "fit",
     "laws",
     "load_model",
@@ -77,6 +79,7 @@ _HOMES = {
     "bootstrap": "fitting.bootstrap",
     "compare": "analysis.compare",
     "example": "model.file",
+    "export": "exports.export",
     "fit": "fitting.fit",
     "load_model": "model.file",
     "models_of": "ensemble.opening",

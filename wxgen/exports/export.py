@@ -1,0 +1,105 @@
+"""`export`: an ensemble in, another program's input files out."""
+
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+
+import xarray as xr
+
+from wxgen import _options
+from wxgen._errors import InputError
+from wxgen._files import check_output, check_room
+from wxgen._text import PathArgument
+from wxgen.ensemble.opening import EnsembleArgument, as_dataset, axis_of, scenarios_of
+from wxgen.exports import csv, parquet, pywr, raven, swat2012, swat_plus, swmm
+from wxgen.exports.folder import staged_files
+from wxgen.exports.job import PASTE_FILE, Job, Target, member_numbers
+from wxgen.exports.names import folder_names
+
+TARGETS = {
+    "swmm": swmm.TARGET,
+    "swat+": swat_plus.TARGET,
+    "swat2012": swat2012.TARGET,
+    "raven": raven.TARGET,
+    "pywr": pywr.TARGET,
+    "csv": csv.TARGET,
+    "parquet": parquet.TARGET,
+}
+_OTHER_NAMES = {"swatplus": "swat+", "swat": "swat2012"}
+
+
+def export(
+    ensemble: EnsembleArgument,
+    to: str,
+    out: PathArgument,
+    *,
+    members: int | Iterable[int] | None = None,
+    overwrite: bool = False,
+    progress: bool | None = None,
+) -> list[Path]:
+    """Write an ensemble as another program's rain input, and return the paths written.
+
+    The data comes with paste.txt, the lines for that program's own input file. Each scenario gets a
+    subfolder. Rounding keeps totals. The files appear only when all are complete.
+
+    Parameters
+    ----------
+    ensemble
+        An ensemble, or the path of one.
+    to
+        "swmm", "swat+" (or "swatplus"), "swat2012" (or "swat"), "raven", "pywr", "csv" or "parquet".
+    out
+        A folder, which is made if need be and may hold other files.
+    members
+        The realization numbers to write. By default, all.
+    overwrite
+        Replace files of the same names.
+    progress
+        Whether to show a progress bar. By default, only on a terminal.
+    """
+    name = _OTHER_NAMES.get(to.lower(), to.lower()) if isinstance(to, str) else to
+    target = TARGETS[_options.choice("to", name, TARGETS)]
+    if not isinstance(out, str | PathLike):
+        raise InputError(f"out must be the path of a folder, not {type(out).__name__}")
+    wanted, dataset = member_numbers(members), as_dataset(ensemble)
+    try:
+        return _write(target, _jobs(dataset, wanted, progress), Path(out).expanduser(), overwrite)
+    finally:
+        if isinstance(ensemble, str | PathLike):
+            dataset.close()
+
+
+def _jobs(dataset: xr.Dataset, wanted: list[int] | None, progress: bool | None) -> dict[Path, Job]:
+    """Each scenario's job, by its subfolder."""
+    axis_of(dataset)  # Refuses an empty ensemble, which would have no scenario to find fault with.
+    scenarios = scenarios_of(dataset)
+    if len(scenarios) < dataset.sizes.get("scenario", 1):
+        raise InputError("two scenarios have the same label; rename them with .assign_coords(scenario=[...])")
+    folders = [""] if None in scenarios else folder_names(map(str, scenarios))
+    return {
+        Path(folder): Job.of(scenario, wanted, label, progress)
+        for folder, (label, scenario) in zip(folders, scenarios.items(), strict=True)
+    }
+
+
+def _write(target: Target, jobs: dict[Path, Job], out: Path, overwrite: bool) -> list[Path]:
+    for job in jobs.values():
+        target.check(job)
+    files = [folder / name for folder, job in jobs.items() for name in (*target.files(job), PASTE_FILE)]
+    for file in files:
+        check_output(out / file, overwrite=overwrite)
+    check_room(
+        out / files[0],
+        target.wet_bytes * sum(job.members.rain.size for job in jobs.values()),
+        lambda: sum(_likely_size(target, job) for job in jobs.values()),
+    )
+    with staged_files(out, files) as stage:
+        for folder, job in jobs.items():
+            (stage / folder / PASTE_FILE).write_text("\n".join(target.paste(job)) + "\n", encoding="ascii")
+            target.write(job, stage / folder)
+    return [out / file for file in files]
+
+
+def _likely_size(target: Target, job: Job) -> float:
+    wet = float((job.members.rain.blocks[0, 0] > 0).mean().compute())
+    return job.members.rain.size * (wet * target.wet_bytes + (1 - wet) * target.dry_bytes)

@@ -1,0 +1,58 @@
+"""Several files that appear in a folder together, or not at all."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from wxgen._files import writing_to
+
+
+@contextmanager
+def staged_files(folder: Path, files: Sequence[Path]) -> Iterator[Path]:
+    """A folder in which to write `files`, given as relative paths, which then move into `folder`.
+
+    The folder may be a model's own, so nothing else in it is touched. After a failure, even one during the
+    move, it is as it was.
+    """
+    subfolders = {file.parent for file in files}
+    homes = {home for each in subfolders for home in (folder / each, *(folder / each).parents)}
+    made = sorted((home for home in homes if not home.exists()), reverse=True)
+    try:
+        with writing_to(folder):
+            folder.mkdir(exist_ok=True)
+            stage = Path(tempfile.mkdtemp(prefix="wxgen.", suffix=".partial", dir=folder))
+            try:
+                for each in subfolders:
+                    (stage / "new" / each).mkdir(parents=True, exist_ok=True)
+                yield stage / "new"
+                _move(stage, folder, files)
+            finally:
+                shutil.rmtree(stage, ignore_errors=True)
+    except BaseException:
+        for home in made:
+            with suppress(OSError):
+                home.rmdir()
+        raise
+
+
+def _move(stage: Path, folder: Path, files: Sequence[Path]) -> None:
+    with ExitStack() as undo:
+        for index, file in enumerate(files):
+            final, earlier = folder / file, stage / f"earlier{index}"
+            final.parent.mkdir(exist_ok=True)
+            # Each undoing is noted first, so that an interrupt cannot fall between a move and its note.
+            if os.path.lexists(final):
+                undo.callback(_restore, earlier, final)
+                final.replace(earlier)
+            else:
+                undo.callback(final.unlink, missing_ok=True)
+            (stage / "new" / file).replace(final)
+        undo.pop_all()
+
+
+def _restore(earlier: Path, final: Path) -> None:
+    if os.path.lexists(earlier):
+        earlier.replace(final)

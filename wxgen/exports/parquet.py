@@ -1,0 +1,78 @@
+"""Parquet: one long table of realization, time and pr, unrounded.
+
+A column for each member would give 10,000 members a footer too large for bounded memory.
+"""
+
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from wxgen._arrays import Array
+from wxgen._errors import InputError
+from wxgen.ensemble.axis import Axis
+from wxgen.exports.dates import Dates
+from wxgen.exports.job import Job, Target
+from wxgen.exports.pieces import by_member
+
+_FILE = "rain.parquet"
+_GROUP_ROWS = 2**20
+# Its times are 64-bit counts of milliseconds.
+_LAST_YEAR = 292_000_000
+
+
+def _check(job: Job) -> None:
+    job.need_years("Parquet", 1, _LAST_YEAR)
+    if job.members.numbers.max() >= 2**31:
+        raise InputError("realization numbers must fit 32 bits; renumber them with .assign_coords")
+
+
+def _times(axis: Axis) -> Array:
+    """Built from the parts of each date, so that a no-leap axis skips 29 February and does not drift."""
+    dates = Dates.of(axis)
+    months = ((dates.year - 1970) * 12 + dates.month - 1).astype("M8[M]")
+    minutes = ((dates.day - 1) * 24 + dates.hour) * 60 + dates.minute
+    return months.astype("M8[ms]") + minutes.astype("m8[m]")
+
+
+def _write(job: Job, folder: Path) -> None:
+    attrs = {**job.source.dataset.attrs, "units": "mm", "calendar": job.axis.calendar}
+    if job.scenario is not None:
+        attrs["scenario"] = job.scenario
+    schema = pa.schema(
+        {"realization": pa.int32(), "time": pa.timestamp("ms"), "pr": pa.float32()},
+        {str(key): str(value).encode(errors="replace") for key, value in attrs.items()},
+    )
+    times, waiting, rows = lru_cache(maxsize=4)(_times), [], 0
+    with pq.ParquetWriter(
+        folder / _FILE,
+        schema,
+        compression="zstd",
+        use_dictionary=["realization"],
+        column_encoding={"time": "DELTA_BINARY_PACKED"},
+    ) as file:
+        for row, pieces in by_member(job, folder):
+            for axis, rain in pieces:
+                member = np.full(axis.size, job.members.numbers[row], np.int32)
+                waiting.append(pa.record_batch([member, times(axis), rain.astype(np.float32)], schema))
+                rows += axis.size
+                if rows >= _GROUP_ROWS:
+                    file.write_table(pa.Table.from_batches(waiting), rows)
+                    waiting, rows = [], 0
+        if waiting:
+            file.write_table(pa.Table.from_batches(waiting), rows)
+
+
+def _paste(job: Job) -> list[str]:
+    return [
+        f"# {job.title}",
+        f"# Depths in mm for the step that starts at each time, in the {job.axis.calendar} calendar.",
+        "import pandas",
+        f'rain = pandas.read_parquet("{_FILE}")',
+        f'# For one member, add filters=[("realization", "==", {job.members.numbers[0]})]',
+    ]
+
+
+TARGET = Target(lambda job: [_FILE], _write, _paste, dry_bytes=0.5, wet_bytes=5, check=_check)

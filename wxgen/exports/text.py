@@ -1,0 +1,50 @@
+"""Lines of text made from whole arrays at once.
+
+A field is an array of bytes with a row for each line. Zero bytes pad the rows, and `lines` drops them.
+"""
+
+import numpy as np
+
+from wxgen._arrays import Array
+
+
+def digits(numbers: Array, width: int = 1, fill: bytes = b"0") -> Array:
+    """Whole numbers of zero or more, set right in at least `width` characters."""
+    places = max(width, len(str(numbers.max(initial=0))))
+    field = np.empty((places, numbers.size), np.uint8)
+    rest = numbers.ravel()
+    for place in range(places):
+        higher = rest // 10
+        digit = (rest - higher * 10).astype(np.uint8) + ord("0")
+        field[-1 - place] = np.where(rest > 0, digit, fill[0] if place < width else 0) if place else digit
+        rest = higher
+    return field.T
+
+
+def decimal(units: Array, decimals: int, before: bytes = b"") -> Array:
+    """Whole `units` of the last decimal as numbers. Most steps are dry, and are a bare 0."""
+    wet = np.flatnonzero(units)
+    whole, fraction = np.divmod(units.ravel()[wet], 10**decimals)
+    written = joined(before, digits(whole), b".", digits(fraction, decimals))
+    field = np.zeros((units.size, written.shape[1]), np.uint8)
+    for position, character in enumerate(before + b"0"):
+        field[:, position] = character
+    field[wet] = written
+    return field
+
+
+def joined(*fields: Array | bytes) -> Array:
+    """Fields side by side. Bytes are repeated on every line."""
+    rows = next(len(field) for field in fields if not isinstance(field, bytes))
+    return np.hstack(
+        [
+            np.broadcast_to(np.frombuffer(field, np.uint8), (rows, len(field)))
+            if isinstance(field, bytes)
+            else field
+            for field in fields
+        ]
+    )
+
+
+def lines(*fields: Array | bytes) -> bytes:
+    return joined(*fields, b"\n").tobytes().translate(None, b"\0")
