@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from wxgen import DataWarning, InputError, __version__
-from wxgen.cli import ensembles, models, records, run
+from wxgen.cli import ensembles, exports, models, records, run
 from wxgen.cli.output import complain
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ for command in (
     ensembles.verify,
     ensembles.report,
     models.perturb,
+    exports.export,
     models.example,
 ):
     app.command()(command)
