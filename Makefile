@@ -16,8 +16,10 @@ lint: $(VENV)/.has-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: $(VENV)/.has-benchmark
-	$(BIN)/python -m benchmarks $(ONLY)
+# precipgen needs pandas 3 and the tests' pywr needs pandas 2, so the benchmarks have their own environment.
+benchmark:
+	$(MAKE) VENV=$(VENV)-benchmark $(VENV)-benchmark/.has-benchmark
+	$(VENV)-benchmark/bin/python -m benchmarks $(ONLY)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "wxgen needs Python 3.11 or later: set PYTHON=")'

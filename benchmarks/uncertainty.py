@@ -8,11 +8,14 @@ import numpy as np
 
 import wxgen
 from benchmarks.measure import table
-from wxgen.laws.states import States
 
 RECORDS, DRAWS = 300, 99
 TRUTH = wxgen.example("boston-plain")
 TRUE_LEVEL = wxgen.laws.maximum(TRUTH).return_level(50)
+
+
+def mean_total(model: wxgen.Model) -> float:
+    return model.occurrence.wet_chances() @ model.depth.means()
 
 
 def covers(years: int, seed: int) -> list[bool]:
@@ -21,9 +24,9 @@ def covers(years: int, seed: int) -> list[bool]:
     with dask.config.set(scheduler="synchronous"):
         record = wxgen.simulate(TRUTH, years=years, seed=seed).pr[0]
         models = wxgen.bootstrap(record, draws=DRAWS, seed=seed, wetness=False, progress=False)
-    true_mean = States(TRUTH).rain().sum()
+    true_mean = mean_total(TRUTH)
     # The truth lies between the 5th and the 95th of 99 draws just when 5 to 94 of them are below it.
-    means_below = sum(States(model).rain().sum() < true_mean for model in models)
+    means_below = sum(mean_total(model) < true_mean for model in models)
     levels_below = sum(wxgen.laws.maximum(model).cdf(TRUE_LEVEL) > 0.98 for model in models)
     return [5 <= below <= 94 for below in (means_below, levels_below)]
 

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from wxgen.ensemble.summary import summarize
     from wxgen.ensemble.writing import write
     from wxgen.estimators.storms import separate_storms
-    from wxgen.fitting.bootstrap import bootstrap
     from wxgen.exports.export import export
+    from wxgen.fitting.bootstrap import bootstrap
     from wxgen.fitting.fit import fit
     from wxgen.fitting.perturb import perturb, scenario_grid
     from wxgen.model.file import example, load_model, parse_model

@@ -11,10 +11,10 @@ import numpy as np
 
 from wxgen import _options
 from wxgen._arrays import Array
-from wxgen._errors import InputError, warn
+from wxgen._errors import InputError
 from wxgen.ensemble.blocks import Origin, stream
 from wxgen.estimators.realism import Years, in_years
-from wxgen.fitting.fit import Recipe, follow, settle
+from wxgen.fitting.fit import Recipe, fit_and_warn, follow, settle
 from wxgen.fitting.wetness import Tuning
 from wxgen.model import Model
 from wxgen.records.gauge import Gauge, RecordArgument, as_gauge
@@ -42,9 +42,7 @@ def bootstrap(
         raise InputError(
             f"the record has {gauge.valid_years:.1f} years, and resampling needs {_FEWEST_YEARS}; use fit"
         )
-    best, tuning = follow(gauge, recipe)
-    for note in best.notes:
-        warn(note)
+    best, tuning = fit_and_warn(gauge, recipe)
     if recipe.occurrence != "poisson":
         gauge = gauge.as_daily()
     years = np.unique(gauge.year[np.isfinite(gauge.steps).any(axis=1)])

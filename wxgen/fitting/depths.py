@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from wxgen._arrays import Array
 from wxgen.estimators.samples import fit_geometric_uniform, gamma_shape
@@ -72,12 +73,33 @@ def fit_seasonal_gamma(sample: DepthSample) -> Gamma:
     pooled = gamma_shape(excess / means[bins], sample.estimator)
     if sample.seasons.smooth:
         return Gamma(mean=sample.mean(), shape=rounded(pooled), threshold=sample.threshold)
-    spreads = [
-        1 / gamma_shape(excess[bins == each], sample.estimator) if n > 2 else 1 / pooled
-        for each, n in enumerate(counts)
-    ]
-    shapes = 1 / topped_up(np.array(spreads), counts, 1 / pooled, ENOUGH_DEPTHS)
+    shapes = np.array(
+        [
+            gamma_shape(excess[bins == each], sample.estimator) if n > 2 else pooled
+            for each, n in enumerate(counts)
+        ]
+    )
+    # The sampling variance of a shape's logarithm, by moments or by likelihood.
+    noise = (
+        2 * (1 + 1 / pooled)
+        if sample.estimator == "moments"
+        else 1 / (pooled * (pooled * special.polygamma(1, pooled) - 1))
+    )
+    shapes = pooled * np.exp(_shrunk(np.log(shapes / pooled), counts, noise))
     return Gamma(mean=sample.mean(), shape=sample.seasons.parameter(shapes), threshold=sample.threshold)
+
+
+def _shrunk(departures: Array, counts: Array, noise: float) -> Array:
+    """Keep the share of each month's departure from the year that chance does not explain (empirical Bayes).
+
+    Left in, chance differences between months raise the return levels, which follow the worst month.
+    """
+    ample = counts >= ENOUGH_DEPTHS / 2
+    if ample.sum() < 3:
+        return departures * np.minimum(counts / ENOUGH_DEPTHS, 1)
+    weights = counts[ample] / noise
+    real = max(0.0, (weights @ departures[ample] ** 2 - (ample.sum() - 1)) / weights.sum())
+    return departures * real * counts / (real * counts + noise)
 
 
 def fit_seasonal_geometric_uniform(sample: DepthSample) -> GeometricUniform:

@@ -87,10 +87,17 @@ def fit(
         "gap": gap,
         "duration": duration,
     }
-    model = follow(gauge, settle(gauge, occurrence=occurrence, depth=depth, seasons=seasons, **options))[0]
+    return fit_and_warn(gauge, settle(gauge, occurrence=occurrence, depth=depth, seasons=seasons, **options))[
+        0
+    ]
+
+
+def fit_and_warn(gauge: Gauge, recipe: Recipe) -> tuple[Model, Tuning | None]:
+    model, tuning = follow(gauge, recipe)
+    model = model.replace(notes=(*model.notes, *drift_notes(gauge)))
     for note in model.notes:
         warn(note)
-    return model
+    return model, tuning
 
 
 def settle(
@@ -149,7 +156,6 @@ def follow(gauge: Gauge, recipe: Recipe, start: Tuning | None = None) -> tuple[M
             *_sparse_notes(gauge, sample, events.occurrence.event),
             *events.notes,
             *wetness_notes,
-            *drift_notes(gauge),
         ),
         occurrence=events.occurrence,
         depth=DEPTHS[recipe.depth](sample),

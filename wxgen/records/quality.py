@@ -56,6 +56,7 @@ def to_record(readings: Readings, options: Options) -> xr.DataArray:
     }
     attrs: dict[str, Any] = {
         "units": "mm",
+        "long_name": "rain",
         "standard_name": "lwe_thickness_of_precipitation_amount",
         "cell_methods": "time: sum",
         "format": readings.format,
