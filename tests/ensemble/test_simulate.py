@@ -89,12 +89,12 @@ def test_the_first_day_is_already_settled():
 
 def test_the_leap_day_takes_the_parameters_of_february():
     rain = wxgen.simulate(chain(*[(0, 1) + (0,) * 10] * 2), years=1, start_year=2004).pr[0].to_series()
-    assert rain.index[rain > 0].equals(pd.date_range("2004-02-01", "2004-02-29"))
+    np.testing.assert_array_equal(rain.index[rain > 0], pd.date_range("2004-02-01", "2004-02-29"))
 
 
 def test_time_agrees_with_pandas_and_cftime():
     standard = wxgen.simulate(STORMS, years=3, start_year=2099, step="6h")
-    assert standard.indexes["time"].equals(pd.date_range("2099", "2101-12-31 18:00", freq="6h"))
+    np.testing.assert_array_equal(standard.time, pd.date_range("2099", "2101-12-31 18:00", freq="6h"))
     assert (standard.time_bnds.diff("bnds") == np.timedelta64(6, "h")).all()
     noleap = wxgen.simulate(CHAIN, years=4, calendar="noleap")
     assert noleap.indexes["time"].equals(xr.date_range("2001", "2004-12-31", calendar="noleap"))

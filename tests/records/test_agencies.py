@@ -177,5 +177,5 @@ def test_netcdf_units_calendars_and_bounds(tmp_path, calendar, units, factor):
         wxgen.read_record(tmp_path / "rain")
     record = wxgen.read_record(tmp_path / "rain", station="Lower")
     np.testing.assert_allclose(record, values[1] * factor)
-    assert record.indexes["time"].equals(edges[:-1])
+    np.testing.assert_array_equal(record.time, edges[:-1])
     assert record.latitude == 2
