@@ -81,9 +81,14 @@ def test_hourly_rain_is_compared_by_days():
     np.testing.assert_allclose(hourly.simulated, daily.simulated, rtol=1e-4)
 
 
-def test_a_short_ensemble_is_warned_of_or_refused():
+def test_a_short_ensemble_is_warned_of_lengthened_or_refused():
     record = series(np.ones(3650))
     with pytest.warns(wxgen.DataWarning, match="too narrow"):
         wxgen.compare(wxgen.simulate(CHAIN, years=50, seed=1), record)
+    short = wxgen.simulate(CHAIN, years=5, seed=1)
+    with pytest.warns(wxgen.DataWarning, match="a longer one from its model"):
+        assert wxgen.compare(short, record).simulated["annual mean"] == pytest.approx(
+            wxgen.laws.total(CHAIN).mean(), rel=0.02
+        )
     with pytest.raises(wxgen.InputError, match="simulate 200 or more"):
-        wxgen.compare(wxgen.simulate(CHAIN, years=5, seed=1), record)
+        wxgen.compare(short.pr, record)

@@ -19,7 +19,10 @@ from wxgen.ensemble import zarr_store
 def test_stock_xarray_reads_back_the_store(options, tmp_path):
     ensemble = wxgen.simulate(PULSES, years=5, seed=2**64 - 1, **options)
     path = wxgen.write(ensemble, tmp_path / "rain.zarr")
-    xr.testing.assert_identical(xr.open_zarr(path, decode_times=xr.coders.CFDatetimeCoder(time_unit="s")).set_coords("time_bnds"), ensemble)
+    xr.testing.assert_identical(
+        xr.open_zarr(path, decode_times=xr.coders.CFDatetimeCoder(time_unit="s")).set_coords("time_bnds"),
+        ensemble,
+    )
     xr.testing.assert_identical(wxgen.open_ensemble(path), ensemble)
     assert wxgen.verify(path).passed
     assert [each.name for each in tmp_path.iterdir()] == ["rain.zarr"]

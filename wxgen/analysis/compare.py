@@ -174,4 +174,12 @@ def compare(ensemble: EnsembleArgument, record: RecordArgument, *, coverage: flo
     """
     coverage = _options.number("coverage", coverage, 0, 1, exclusive=True)
     dataset, years = as_dataset(ensemble), in_years(as_gauge(record))
-    return tabulate(Years.of(years), like_the_record(Members.of(dataset), years), dataset, coverage)
+    members = Members.of(dataset)
+    if len(members.numbers) * len(members.axis.whole_years) < 2 * len(years) and stored_models(
+        dataset.attrs, first=1
+    ):
+        warn(
+            "The ensemble is too short for this record, so a longer one from its model and seed was compared."
+        )
+        members = Members.of(long_enough(dataset, len(years)))
+    return tabulate(Years.of(years), like_the_record(members, years), dataset, coverage)

@@ -6,6 +6,7 @@ import sys
 import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -45,8 +46,8 @@ def stream(
         name=f"{label.lower()}-{uuid.uuid4().hex}",
     )
     shown = sys.stderr.isatty() if progress is None else progress
-    bar = Progress(console=Console(stderr=True), transient=True, disable=not shown)
-    with bar, ThreadPoolExecutor(1) as ahead:
+    bar = Progress(console=Console(stderr=True), transient=True)
+    with bar if shown else nullcontext(), ThreadPoolExecutor(1) as ahead:
         windows = [
             each
             for each in _windows(array.numblocks, batch * _threads())
