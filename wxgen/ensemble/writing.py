@@ -1,26 +1,21 @@
 """`write`: an ensemble or a summary to a file that appears only when complete."""
 
 import math
-import shutil
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import dask.array as da
-import netCDF4
 import xarray as xr
-import zarr
 
 from wxgen._errors import InputError
 from wxgen._files import check_output, check_room, size_of, staged, writing_to
 from wxgen._text import PathArgument
 from wxgen.ensemble import zarr_store
 from wxgen.ensemble.axis import Axis
-from wxgen.ensemble.blocks import region_of, stream
 from wxgen.ensemble.chunks import plan_chunks, tile_shape
 from wxgen.ensemble.layout import Layout
 from wxgen.ensemble.netcdf import Tile, deflate_tiles, write_netcdf
 from wxgen.ensemble.opening import as_dataset, axis_of, open_ensemble
+from wxgen.ensemble.summary_file import write_summary
 
 
 def write(
@@ -54,7 +49,7 @@ def write(
         if resume:
             raise InputError("only an ensemble's days can be resumed, not a summary; leave out resume")
         check_room(target, dataset.nbytes)
-        _write_summary(dataset, target, progress)
+        write_summary(dataset, target, progress)
         return target
     layout = Layout(dataset.assign(pr=dataset.pr.variable.transpose(..., "time")), axis_of(dataset))
     rain, tile = _in_whole_tiles(layout.ensemble.pr.variable, layout.axis)
@@ -64,7 +59,7 @@ def write(
         rain.nbytes,
         lambda: _compressed_size(rain, tile) - resume * size_of(zarr_store.unfinished(target)),
     )
-    if _is_zarr(target):
+    if zarr_store.is_named(target):
         with writing_to(target):
             zarr_store.write_zarr(layout, rain, target, resume, progress)
     else:
@@ -73,19 +68,15 @@ def write(
     return target
 
 
-def _is_zarr(path: PathArgument) -> bool:
-    return str(path).rstrip("/\\").lower().endswith(".zarr")
-
-
 def check_target(path: PathArgument, *, overwrite: bool, resume: bool) -> Path:
-    if resume and not _is_zarr(path):
+    if resume and not zarr_store.is_named(path):
         raise InputError(f"only Zarr output can be resumed, and {path} is NetCDF; name the output .zarr")
-    target = check_output(path, overwrite=overwrite, folder=_is_zarr(path))
+    target = check_output(path, overwrite=overwrite, folder=zarr_store.is_named(path))
     if target.is_dir() and any(target.iterdir()) and not zarr_store.is_store(target):
         raise InputError(
             f"{target} is a folder but not a Zarr store, so it is not replaced; choose another name"
         )
-    if _is_zarr(path) and zarr_store.unfinished_plan(target) and not (resume or overwrite):
+    if zarr_store.is_named(path) and zarr_store.unfinished_plan(target) and not (resume or overwrite):
         raise InputError(
             f"{target} has an unfinished run; finish it with --resume, or start again with --overwrite"
         )
@@ -124,47 +115,3 @@ def _in_whole_tiles(rain: xr.Variable, axis: Axis) -> tuple[da.Array, Tile]:
     planned = ((1,) * rain.ndim + tuple(sizes[0] for sizes in plan_chunks(members, axis)))[-rain.ndim :]
     sizes = (math.ceil(size / side) * side for size, side in zip(planned, tile, strict=True))
     return rain.chunk(dict(zip(rain.dims, sizes, strict=True))).data, tile
-
-
-def _write_summary(summary: xr.Dataset, target: Path, progress: bool | None) -> None:
-    """xarray lays the file out. The variables are then computed together, so that the rain is made once."""
-    if len({variable.dims for variable in summary.data_vars.values()}) != 1 or "time" in summary.dims:
-        raise InputError(
-            "expected an ensemble with pr, or a summary of one; write other datasets with xarray"
-        )
-    summary = summary.drop_encoding().chunk().unify_chunks()
-    summary = summary.chunk({name: max(sizes) for name, sizes in summary.chunksizes.items()})
-    summary = summary.assign_coords(
-        {name: each.variable.compute() for name, each in summary.coords.items() if each.chunks}
-    )
-    together = da.stack([variable.data for variable in summary.data_vars.values()], axis=-1).rechunk({-1: -1})
-
-    def fill(variable: Callable[[str], Any]) -> None:
-        for block, origin in stream(together, lambda *both: both, label="Writing", progress=progress):
-            for index, name in enumerate(summary.data_vars):
-                variable(str(name))[region_of(block, origin)[:-1]] = block[..., index].astype(
-                    summary[name].dtype
-                )
-
-    if _is_zarr(target):
-        folder = zarr_store.unfinished(target)
-        with writing_to(target):
-            shutil.rmtree(folder, ignore_errors=True)
-            summary.to_zarr(folder, zarr_format=2, consolidated=False, compute=False)
-            zarr_store.hold_back(folder)
-            fill(lambda name: zarr.open_array(str(folder / name), mode="r+", zarr_format=2))
-            zarr_store.publish(folder, target)
-        return
-    packing = {"zlib": True, "complevel": 1, "chunksizes": together.chunksize[:-1]}
-    with staged(target) as partial:
-        summary.drop_vars(summary.data_vars).to_netcdf(partial, engine="netcdf4")
-        with netCDF4.Dataset(partial, "a") as file:
-            labels = " ".join(str(name) for name in summary.coords if name not in summary.dims)
-            for name, values in summary.data_vars.items():
-                for dimension in set(values.dims) - set(file.dimensions):
-                    file.createDimension(str(dimension), summary.sizes[dimension])
-                created = file.createVariable(
-                    str(name), values.dtype, tuple(map(str, values.dims)), **packing
-                )
-                created.setncatts({**values.attrs, **({"coordinates": labels} if labels else {})})
-            fill(file.__getitem__)

@@ -20,6 +20,7 @@ import zarr
 
 from wxgen._arrays import Array
 from wxgen._errors import InputError
+from wxgen._text import PathArgument
 from wxgen.ensemble.axis import Axis
 from wxgen.ensemble.blocks import Origin, region_of, stream
 from wxgen.ensemble.layout import Layout
@@ -28,6 +29,11 @@ _PLAN, _GROUP = "unfinished.json", ".zgroup"
 _TIME_CHUNK = 2**20
 # Nothing comes back from a worker, so batches can be long, and workers seldom wait at their ends.
 _BLOCKS_A_THREAD = 32
+
+
+def is_named(path: PathArgument) -> bool:
+    """Whether an output's name asks for Zarr."""
+    return str(path).rstrip("/\\").lower().endswith(".zarr")
 
 
 def is_store(path: Path) -> bool:

@@ -1,0 +1,59 @@
+"""Writing a summary, whose variables are computed together so that the rain is made only once."""
+
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import dask.array as da
+import netCDF4
+import xarray as xr
+import zarr
+
+from wxgen._errors import InputError
+from wxgen._files import staged, writing_to
+from wxgen.ensemble import zarr_store
+from wxgen.ensemble.blocks import region_of, stream
+
+
+def write_summary(summary: xr.Dataset, target: Path, progress: bool | None) -> None:
+    if len({variable.dims for variable in summary.data_vars.values()}) != 1 or "time" in summary.dims:
+        raise InputError(
+            "expected an ensemble with pr, or a summary of one; write other datasets with xarray"
+        )
+    summary = summary.drop_encoding().chunk().unify_chunks()
+    summary = summary.chunk({name: max(sizes) for name, sizes in summary.chunksizes.items()})
+    summary = summary.assign_coords(
+        {name: each.variable.compute() for name, each in summary.coords.items() if each.chunks}
+    )
+    together = da.stack([variable.data for variable in summary.data_vars.values()], axis=-1).rechunk({-1: -1})
+
+    def fill(variable: Callable[[str], Any]) -> None:
+        for block, origin in stream(together, lambda *both: both, label="Writing", progress=progress):
+            for index, name in enumerate(summary.data_vars):
+                variable(str(name))[region_of(block, origin)[:-1]] = block[..., index].astype(
+                    summary[name].dtype
+                )
+
+    if zarr_store.is_named(target):
+        folder = zarr_store.unfinished(target)
+        with writing_to(target):
+            shutil.rmtree(folder, ignore_errors=True)
+            summary.to_zarr(folder, zarr_format=2, consolidated=False, compute=False)
+            zarr_store.hold_back(folder)
+            fill(lambda name: zarr.open_array(str(folder / name), mode="r+", zarr_format=2))
+            zarr_store.publish(folder, target)
+        return
+    packing = {"zlib": True, "complevel": 1, "chunksizes": together.chunksize[:-1]}
+    with staged(target) as partial:
+        summary.drop_vars(summary.data_vars).to_netcdf(partial, engine="netcdf4")
+        with netCDF4.Dataset(partial, "a") as file:
+            labels = " ".join(str(name) for name in summary.coords if name not in summary.dims)
+            for name, values in summary.data_vars.items():
+                for dimension in set(values.dims) - set(file.dimensions):
+                    file.createDimension(str(dimension), summary.sizes[dimension])
+                created = file.createVariable(
+                    str(name), values.dtype, tuple(map(str, values.dims)), **packing
+                )
+                created.setncatts({**values.attrs, **({"coordinates": labels} if labels else {})})
+            fill(file.__getitem__)
