@@ -7,6 +7,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
+from contextvars import copy_context
 from functools import partial
 from typing import Any
 
@@ -30,12 +31,13 @@ def stream(
     progress: bool | None = None,
     done: Array | None = None,
     batch: int = 3,
+    overlap: bool = True,
 ) -> Iterator[Any]:
     """Yield `function(block, position of its first value)` for each block, in C order.
 
-    A batch has `batch` blocks for each thread, and the next is computed while the caller deals with this
-    one. Batches whose blocks are all marked `done` are skipped. The progress bar is shown on a terminal,
-    unless `progress` says otherwise.
+    A batch has `batch` blocks for each thread, and with `overlap` the next is computed while the caller
+    deals with this one. Batches whose blocks are all marked `done` are skipped. The progress bar is shown
+    on a terminal, unless `progress` says otherwise.
     """
     starts = [np.cumsum((0, *sizes[:-1])) for sizes in array.chunks]
     results = da.map_blocks(
@@ -54,12 +56,19 @@ def stream(
             if done is None or not done[each].all()
         ]
         task = bar.add_task(label, total=len(windows))
-        batches = (ahead.submit(results.blocks[window].compute) for window in windows)
+        # A thread does not inherit the context, in which `Client.as_current` keeps its client.
+        batches = (ahead.submit(copy_context().run, results.blocks[window].compute) for window in windows)
         coming = next(batches, None)
         while coming is not None:
-            found, coming = coming.result().ravel(), next(batches, None)
+            found = coming.result().ravel()
+            coming = next(batches, None) if overlap else None
             yield from found
+            coming = coming or next(batches, None)
             bar.advance(task)
+
+
+def with_origin(block: Array, origin: Origin) -> tuple[Array, Origin]:
+    return block, origin
 
 
 def region_of(block: Array, origin: Origin) -> tuple[slice, ...]:

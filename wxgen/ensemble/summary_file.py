@@ -13,7 +13,7 @@ import zarr
 from wxgen._errors import InputError
 from wxgen._files import staged, writing_to
 from wxgen.ensemble import zarr_store
-from wxgen.ensemble.blocks import region_of, stream
+from wxgen.ensemble.blocks import region_of, stream, with_origin
 
 
 def write_summary(summary: xr.Dataset, target: Path, progress: bool | None) -> None:
@@ -29,7 +29,9 @@ def write_summary(summary: xr.Dataset, target: Path, progress: bool | None) -> N
     together = da.stack([variable.data for variable in summary.data_vars.values()], axis=-1).rechunk({-1: -1})
 
     def fill(variable: Callable[[str], Any]) -> None:
-        for block, origin in stream(together, lambda *both: both, label="Writing", progress=progress):
+        # The rain may come from a NetCDF file, and the netCDF library cannot read while it writes.
+        blocks = stream(together, with_origin, label="Writing", progress=progress, overlap=False)
+        for block, origin in blocks:
             for index, name in enumerate(summary.data_vars):
                 variable(str(name))[region_of(block, origin)[:-1]] = block[..., index].astype(
                     summary[name].dtype

@@ -16,7 +16,7 @@ import numpy as np
 from wxgen._arrays import Array
 from wxgen._errors import InputError
 from wxgen.ensemble.axis import Axis
-from wxgen.ensemble.blocks import Origin, stream
+from wxgen.ensemble.blocks import Origin, stream, with_origin
 from wxgen.exports.dates import stamp
 from wxgen.exports.job import Job
 
@@ -80,7 +80,7 @@ def _cut(axis: Axis, start: int, rain: Array, steps: int) -> Iterator[Piece]:
 
 
 def _blocks(job: Job) -> Iterator[tuple[Array, Origin]]:
-    blocks = stream(job.members.rain, _with_origin, label="Exporting", progress=job.progress, batch=1)
+    blocks = stream(job.members.rain, with_origin, label="Exporting", progress=job.progress, batch=1)
     with closing(blocks):  # type: ignore[type-var]
         for block, (first, start) in blocks:
             if not block.size:
@@ -93,7 +93,3 @@ def _blocks(job: Job) -> Iterator[tuple[Array, Origin]]:
                     ", which no model can take as rain; fill such steps, or leave the member out"
                 )
             yield block, (first, start)
-
-
-def _with_origin(block: Array, origin: Origin) -> tuple[Array, Origin]:
-    return block, origin
