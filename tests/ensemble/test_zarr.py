@@ -124,3 +124,18 @@ def test_the_graph_for_a_billion_years_is_two_layers_that_hold_no_task_yet():
     rain = wxgen.simulate(CHAIN, years=1_000_000, members=1000, seed=1).pr.data
     assert len(rain.dask.layers) == 2
     assert not rain.dask.layers[rain.name].is_materialized()
+
+
+@pytest.mark.parametrize(("value", "dtype"), [(np.nan, "f4"), (0, "f4"), (0, "i2")])
+def test_a_chunk_of_nothing_but_gaps_or_dry_days_counts_as_written(value, dtype, tmp_path):
+    ensemble = many_chunks(members=3)
+    ensemble["pr"] = ensemble.pr.where(ensemble.realization != 1, value).astype(dtype)
+    path = wxgen.write(ensemble, tmp_path / "rain.zarr")
+    assert (path / "pr" / "1.0").is_file()
+    xr.testing.assert_equal(wxgen.open_ensemble(path), ensemble)
+
+
+def test_a_summary_stores_its_zeros_since_counts_have_no_fill_value(tmp_path):
+    ensemble = many_chunks(members=1)
+    path = wxgen.write(wxgen.summarize(ensemble.assign(pr=0 * ensemble.pr)), tmp_path / "summary.zarr")
+    assert (path / "wet_steps" / "0.0").is_file()

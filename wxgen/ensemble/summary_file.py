@@ -8,7 +8,6 @@ from typing import Any
 import dask.array as da
 import netCDF4
 import xarray as xr
-import zarr
 
 from wxgen._errors import InputError
 from wxgen._files import staged, writing_to
@@ -43,7 +42,7 @@ def write_summary(summary: xr.Dataset, target: Path, progress: bool | None) -> N
             shutil.rmtree(folder, ignore_errors=True)
             summary.to_zarr(folder, zarr_format=2, consolidated=False, compute=False)
             zarr_store.hold_back(folder)
-            fill(lambda name: zarr.open_array(str(folder / name), mode="r+", zarr_format=2))
+            fill(lambda name: zarr_store.open_to_fill(folder / name))
             zarr_store.publish(folder, target)
         return
     packing = {"zlib": True, "complevel": 1, "chunksizes": together.chunksize[:-1]}

@@ -88,7 +88,16 @@ def write_zarr(layout: Layout, rain: da.Array, target: Path, resume: bool, progr
     publish(folder, target)
 
 
+def open_to_fill(path: PathArgument) -> zarr.Array:
+    """An array that stores every chunk. By default Zarr leaves out those that hold only the fill value."""
+    found = zarr.open_array(str(path), mode="r+", zarr_format=2)
+    # open_array ignores `config` for an array that exists, and Zarr's global one is shared by all threads.
+    array: Any = zarr.AsyncArray(found.metadata, found.store_path, {"write_empty_chunks": True})  # type: ignore[call-overload]
+    return zarr.Array(array)
+
+
 def hold_back(folder: Path) -> None:
+    """Keep a store from being opened until `publish`."""
     (folder / _GROUP).unlink()
 
 
@@ -127,7 +136,7 @@ def _lay_out(layout: Layout, rain: da.Array, folder: Path) -> None:
         chunks=chunks,
         dtype=rain.dtype,
         compressors=packing,
-        fill_value=np.nan,
+        fill_value=np.nan if rain.dtype.kind == "f" else None,
     )
     clock = {
         "dtype": layout.time_type,
@@ -158,7 +167,7 @@ def _done(folder: Path, rain: da.Array) -> Array:
 
 
 def _store_chunk(path: str, block: Array, origin: Origin) -> None:
-    array = zarr.open_array(path, mode="r+", zarr_format=2)
+    array = open_to_fill(path)
     chunk = Path(path, ".".join(str(start // size) for start, size in zip(origin, array.chunks, strict=True)))
     if not (chunk.exists() and chunk.stat().st_size):
         array[region_of(block, origin)] = block
