@@ -139,3 +139,19 @@ def test_a_summary_stores_its_zeros_since_counts_have_no_fill_value(tmp_path):
     ensemble = many_chunks(members=1)
     path = wxgen.write(wxgen.summarize(ensemble.assign(pr=0 * ensemble.pr)), tmp_path / "summary.zarr")
     assert (path / "wet_steps" / "0.0").is_file()
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        lambda both: both.isel(scenario=1, realization=[0, 1]),
+        lambda both: both.isel(scenario=0, realization=[2, 3]),
+        lambda both: both.assign(pr=both.pr.copy(data=2 * both.pr.data)).isel(scenario=0, realization=[0, 1]),
+    ],
+    ids=["scenario", "members", "scaled"],
+)
+def test_a_finished_store_of_other_rain_from_the_same_seed_is_not_taken_for_this_run(other, tmp_path):
+    both = wxgen.simulate({"chain": CHAIN, "storms": STORMS}, years=3, members=4, seed=1)
+    path = wxgen.write(both.isel(scenario=0, realization=[0, 1]), tmp_path / "rain.zarr")
+    with pytest.raises(wxgen.InputError, match="already exists"):
+        wxgen.write(other(both), path, resume=True)

@@ -17,6 +17,8 @@ from wxgen.ensemble.netcdf import Tile, deflate_tiles, write_netcdf
 from wxgen.ensemble.opening import as_dataset, axis_of, open_ensemble
 from wxgen.ensemble.summary_file import write_summary
 
+_SAMPLE_STEPS = 100_000
+
 
 def write(
     ensemble: xr.Dataset,
@@ -89,11 +91,22 @@ def _is_finished(dataset: xr.Dataset, path: PathArgument) -> bool:
     if "pr" not in dataset or not zarr_store.is_store(target) or zarr_store.unfinished_plan(target):
         return False
     with open_ensemble(target) as stored:
-        same = "pr" in stored and stored.sizes == dataset.sizes and axis_of(stored) == axis_of(dataset)
-        return same and all(
-            stored.attrs.get(key) == dataset.attrs.get(key)
-            for key in ("model", "models", "seed", "stream_version")
+        return (
+            "pr" in stored
+            and stored.pr.sizes == dataset.pr.sizes
+            and axis_of(stored) == axis_of(dataset)
+            and all(
+                stored.attrs.get(key) == dataset.attrs.get(key)
+                for key in ("model", "models", "seed", "stream_version")
+            )
+            and _ends(stored).equals(_ends(dataset))
         )
+
+
+def _ends(ensemble: xr.Dataset) -> xr.DataArray:
+    """Some rain of the first and last members, since selections and arithmetic keep the attributes."""
+    rain = ensemble.pr.isel(time=slice(_SAMPLE_STEPS)).drop_vars("time")
+    return rain.isel(realization=[0, -1], missing_dims="ignore").transpose(*sorted(map(str, rain.dims)))
 
 
 def _compressed_size(rain: da.Array, tile: Tile) -> float:
