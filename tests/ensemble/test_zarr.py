@@ -155,3 +155,23 @@ def test_a_finished_store_of_other_rain_from_the_same_seed_is_not_taken_for_this
     path = wxgen.write(both.isel(scenario=0, realization=[0, 1]), tmp_path / "rain.zarr")
     with pytest.raises(wxgen.InputError, match="already exists"):
         wxgen.write(other(both), path, resume=True)
+
+
+def test_a_replaced_store_is_not_confused_with_rain_kept_from_the_earlier_one(tmp_path):
+    first, second = many_chunks(members=2), many_chunks(members=2, seed=2)
+    kept = wxgen.open_ensemble(wxgen.write(first, tmp_path / "rain.zarr")).persist()
+    fresh = wxgen.open_ensemble(wxgen.write(second, tmp_path / "rain.zarr", overwrite=True))
+    np.testing.assert_array_equal(fresh.pr - kept.pr, second.pr - first.pr)
+
+
+def test_a_copy_from_netcdf_can_be_resumed(tmp_path, monkeypatch):
+    source = wxgen.write(many_chunks(members=2), tmp_path / "rain.nc")
+
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(zarr_store, "publish", stop)
+        wxgen.write(wxgen.open_ensemble(source), tmp_path / "rain.zarr")
+    path = wxgen.write(wxgen.open_ensemble(source), tmp_path / "rain.zarr", resume=True)
+    xr.testing.assert_equal(wxgen.open_ensemble(path), many_chunks(members=2))

@@ -57,7 +57,12 @@ def open_ensemble(path: PathArgument) -> xr.Dataset:
     labels = {
         name: ensemble.variables[name].load() for name in ensemble.coords if "time" not in ensemble[name].dims
     }
-    ensemble = ensemble.chunk({name: size for name, size in chunks.items() if name in ensemble.dims})
+    # Left to itself, dask names a store by its path alone, and a NetCDF file anew at each opening.
+    status = file.stat()
+    ensemble = ensemble.chunk(
+        {name: size for name, size in chunks.items() if name in ensemble.dims},
+        token=f"{file.resolve()} {status.st_ino} {status.st_mtime_ns}",
+    )
     ensemble = ensemble.assign_coords(labels).assign_coords(time_coordinates(axis))
     ensemble.set_close(stored.close)
     return ensemble
