@@ -226,7 +226,7 @@ def _read_across(
         lambda row: f"there is no date {' '.join(each[row] for each in stamps.used)}; mend it",
     )
     # Padding is missing or zero. Rain on 30 February means that the cells are out of place.
-    stray = ~exists & (values > 0) & ~np.isin(values, _as_numbers(options.missing))
+    stray = ~exists & (values > 0) & ~options.is_missing(values)
     table.refuse(
         stray.any(axis=1),
         lambda _: "it has rain on a day that its month lacks; if that is padding, list it in missing",
@@ -243,7 +243,3 @@ def _read_across(
     readings = _described(table, columns[0], readings)
     readings.site["column"] = f"{columns[0].name} to {columns[-1].name}"
     return readings
-
-
-def _as_numbers(codes: Sequence[float | str]) -> list[float]:
-    return [code for code in codes if not isinstance(code, str)]

@@ -30,11 +30,14 @@ def read_netcdf(path: Path, data: bytes | None, options: Options) -> Readings:
 
 
 def _read(file: Any, options: Options) -> Readings:
-    times = {
-        each.dimensions[0]: each
+    dated = [
+        each
         for each in file.variables.values()
         if each.ndim == 1 and " since " in str(getattr(each, "units", ""))
-    }
+    ]
+    # A dimension's own coordinate comes last, to overrule other times along it, such as those of entry.
+    dated.sort(key=lambda each: each.name == each.dimensions[0])
+    times = {each.dimensions[0]: each for each in dated}
     rain = _rain_variable(file, times, options.column)
     time = next(times[name] for name in rain.dimensions if name in times)
     if not 0 < len(time) <= MOST_STEPS:
@@ -61,7 +64,8 @@ def _read(file: Any, options: Options) -> Readings:
     )
     stated = str(getattr(rain, "units", ""))
     if re.match(r"m(etres?|eters?)?($|[ /.])", stated):
-        stated, readings.values = re.sub(r"^\w+", "mm", stated), values * 1000
+        stated = re.sub(r"^\w+", "mm", stated)
+        readings.values = np.where(options.is_missing(values), np.nan, values * 1000)
     readings.units, readings.per_seconds = stated_units(re.sub(r"\*\*|\^", "", stated))
     # Anything after the length that is not a known unit of time would be dropped in silence.
     if readings.per_seconds is None and re.search(r"/|-1| per ", re.sub(r"/ ?m\W*2", "", stated)):
@@ -133,14 +137,11 @@ def _choose_place(
             for index, label in enumerate(names)
             if wanted and same_station(label, wanted)
         ]
-        if several and not matches:
+        named = len(labels) > 1 and not any(pattern.search(name) for pattern in vocabulary.SITE.values())
+        if not matches and (several or (wanted and named)):
             raise refuse_stations(labels[0], wanted)
         place[name] = matches[0] if matches else 0
-        site = (
-            {"station_name": labels[0][place[name]]}
-            if len(labels) > 1 and not vocabulary.SITE["latitude"].search(name)
-            else {}
-        )
+        site = {"station_name": labels[0][place[name]]} if named else {}
     for each in file.variables.values():
         for key, pattern in vocabulary.SITE.items():
             if len(each.name) > 1 and pattern.search(words(each.name)) and set(each.dimensions) <= set(place):

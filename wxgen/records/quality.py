@@ -20,11 +20,7 @@ _MOST_MM_A_YEAR = 13_000
 
 def to_record(readings: Readings, options: Options) -> xr.DataArray:
     grid = place_on_grid(readings, readings.stamps_end if options.stamps is None else options.stamps == "end")
-    codes = [*_MISSING_CODES, *(code for code in options.missing if not isinstance(code, str))]
-    # A NetCDF file holds its codes in float32.
-    values = np.where(
-        np.isin(readings.values, [*codes, *np.array(codes, np.float32)]), np.nan, readings.values
-    )
+    values = np.where(options.is_missing(readings.values, *_MISSING_CODES), np.nan, readings.values)
     summed = readings.status == Status.ACCUMULATED
     failed = (readings.status == Status.FAILED) & ~np.isnan(values)
     negative = ((values < 0) | np.isinf(values)) & ~failed

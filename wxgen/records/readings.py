@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
+import numpy as np
+
 from wxgen._arrays import Array
 
 
@@ -27,6 +29,11 @@ class Options:
     drop_suspect: bool = False
     sheet: str | None = None
     stamps: str | None = None
+
+    def is_missing(self, values: Array, *usual: float) -> Array:
+        """Which values are among the user's codes or the `usual` ones. NetCDF may hold them in float32."""
+        codes = [*usual, *(code for code in self.missing if not isinstance(code, str))]
+        return np.isin(values, [*codes, *np.array(codes, np.float32)])
 
 
 @dataclass(frozen=True)
