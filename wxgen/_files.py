@@ -22,6 +22,8 @@ def check_output(path: str | PathLike[str], *, overwrite: bool, folder: bool = F
         if target.exists() and target.is_dir() != folder:
             found, wanted = ("file", "folder") if folder else ("folder", "file")
             raise InputError(f"{target} is a {found}, and the output is a {wanted}; choose another name")
+        if target.exists() and not (target.is_file() or target.is_dir()):
+            raise InputError(f"{target} is not an ordinary file, so it is not replaced; choose another name")
         if target.exists() and not overwrite:
             raise InputError(f"{target} already exists; choose another name, or replace it with --overwrite")
         tempfile.TemporaryFile(dir=_nearest_existing(target)).close()

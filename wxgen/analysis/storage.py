@@ -18,7 +18,10 @@ def sequent_peak(inflow: ArrayLike, *, demand: ArrayLike) -> Any:
     >>> float(sequent_peak([5, 1, 0, 9], demand=3))
     5.0
     """
-    shortfall = np.asarray(demand, float) - np.asarray(inflow, float)
+    try:
+        shortfall = np.asarray(demand, float) - np.asarray(inflow, float)
+    except (TypeError, ValueError):
+        raise InputError("inflow must be numbers, and demand one number or one for each step") from None
     if shortfall.ndim == 0 or not np.isfinite(shortfall).all():
         raise InputError("inflow must be a series with no missing values; fill or drop the gaps")
     drawn = np.cumsum(shortfall, axis=-1)
