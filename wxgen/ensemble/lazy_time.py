@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.lib.mixins import NDArrayOperatorsMixin
-from xarray.core.indexing import IndexSelResult
+from xarray import IndexSelResult
 from xarray.indexes import PandasIndex
 
 from wxgen._arrays import Array

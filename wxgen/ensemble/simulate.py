@@ -10,6 +10,7 @@ from typing import Any
 import dask.array as da
 import numpy as np
 import xarray as xr
+from dask.tokenize import tokenize
 
 from wxgen import _options
 from wxgen._arrays import Array
@@ -109,7 +110,7 @@ def lazy_rain(run: Run, chunks: Mapping[str, int] | None) -> da.Array:
     return da.from_array(
         run,
         chunks=plan_chunks(run.members, run.axis, chunks),
-        name=f"rain-{run.token}-{da.core.tokenize(chunks)[:8]}",
+        name=f"rain-{run.token}-{tokenize(chunks)[:8]}",
         # Dask fuses later slices only into its own getter, and `Run` takes nothing but plain ranges.
         getitem=_block,
         meta=np.empty((0, 0), np.float32),
