@@ -23,7 +23,7 @@ EDGES = len(_QUANTILES) + 1
 # A stored depth is within this share of the exact quantile: float32 and the tables allow no better.
 _ROUNDING = 4e-6
 
-LAWS = {"total": laws.total, "maximum": laws.maximum, "count": laws.count, "wet days": laws.wet_days}
+_LAWS = {"total": laws.total, "maximum": laws.maximum, "count": laws.count, "wet days": laws.wet_days}
 
 
 def statistics_of(model: Model) -> tuple[str, ...]:
@@ -45,12 +45,12 @@ class Prediction:
 def predict(model: Model, statistic: str, leap_years: bool) -> Prediction:
     edges, chances = np.empty((len(WINDOWS), EDGES)), np.empty((len(WINDOWS), 2, 2, EDGES))
     for window, (first, days) in enumerate(zip(_STARTS.tolist(), _LENGTHS.tolist(), strict=True)):
-        law = LAWS[statistic](model, start=format_day(first), days=days)
+        law = _LAWS[statistic](model, start=format_day(first), days=days)
         edges[window] = _choose_edges(law)
         sides = np.outer([1 - _ROUNDING, 1 + _ROUNDING], edges[window])
         chances[window] = law.cdf(sides)
         if leap_years and window in (_FEBRUARY, _YEAR):
-            chances[window, 1] = LAWS[statistic](
+            chances[window, 1] = _LAWS[statistic](
                 model, start=format_day(first), days=days + 1, leap=True
             ).cdf(sides)
     if leap_years:

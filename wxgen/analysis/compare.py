@@ -25,7 +25,7 @@ from wxgen.model import Model
 from wxgen.records.gauge import RecordArgument, as_gauge
 
 _RECORDS, _FEWEST_RECORDS = 200, 20
-DRAFTS = (0.5, 0.7, 0.9)
+_DRAFTS = (0.5, 0.7, 0.9)
 
 _MEANS = ("annual mean", *(f"{month} mean" for month in MONTH_NAMES))
 _FITTED_BY_WETNESS = (
@@ -84,7 +84,7 @@ def measure(years: Years) -> dict[tuple[str, str], float]:
         ("driest year", "mm"): _driest(annual, 1),
         **{(f"driest {span} years", "mm a year"): _driest(annual, span) for span in (3, 5)},
         ("lag-one correlation", ""): years.lag_one(),
-        **{(f"storage at {draft:.0%} draft", "mm"): mean_storage(months, draft) for draft in DRAFTS},
+        **{(f"storage at {draft:.0%} draft", "mm"): mean_storage(months, draft) for draft in _DRAFTS},
         **{(f"{month} mean", "mm"): value for month, value in zip(MONTH_NAMES, means, strict=True)},
         **{(f"{month} SD", "mm"): value for month, value in zip(MONTH_NAMES, deviations, strict=True)},
     }

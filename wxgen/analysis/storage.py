@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wxgen import _options
 from wxgen._arrays import Array
 from wxgen._errors import InputError
 
@@ -33,7 +32,6 @@ def mean_storage(months: Array, draft: float) -> float:
 
     Lives start every five years. A shorter series is one life.
     """
-    _options.number("draft", draft, 0, 1)
     if not len(months) or not np.isfinite(months).all():
         return np.nan
     life = 12 * min(LIFE_YEARS, len(months))

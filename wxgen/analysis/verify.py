@@ -1,7 +1,7 @@
 """`verify`: an ensemble against the exact laws of its model."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -139,7 +139,7 @@ class _Counter:
     model_of: Array
     edges: dict[str, Array]
     # For storms that last: the seed and models that made the ensemble, and each member's model.
-    maker: tuple[int, tuple[Model, ...], Array] | None = field(default=None)
+    maker: tuple[int, tuple[Model, ...], Array] | None = None
 
     def __call__(self, rain: Array, origin: Origin) -> dict[str, Array]:
         rows, axis = (

@@ -27,7 +27,7 @@ _LAST_YEAR = 2_000_000_000
 _MOST_MEMBERS = 2**31 - 1
 
 _MODEL_ATTRIBUTES = {"long_name": "position in the models attribute of the member's model", "units": "1"}
-RAIN_ATTRIBUTES = {
+_RAIN_ATTRIBUTES = {
     "standard_name": "lwe_thickness_of_precipitation_amount",
     "long_name": "rain in the step",
     "units": "mm",
@@ -106,7 +106,7 @@ def plan_run(model: Model | Sequence[Model], **options: Any) -> Run:
     return Run(models, members or len(models), axis, secrets.randbits(48) if seed is None else seed)
 
 
-def lazy_rain(run: Run, chunks: Mapping[str, int] | None) -> da.Array:
+def _lazy_rain(run: Run, chunks: Mapping[str, int] | None) -> da.Array:
     return da.from_array(
         run,
         chunks=plan_chunks(run.members, run.axis, chunks),
@@ -121,7 +121,7 @@ def _block(run: Run, key: tuple[slice, slice]) -> Array:
     return run[key]
 
 
-def member_coordinates(run: Run) -> dict[str, Any]:
+def _member_coordinates(run: Run) -> dict[str, Any]:
     members = np.arange(run.members, dtype=np.int32)
     described = {"standard_name": "realization", "long_name": "ensemble member", "units": "1"}
     coordinates = {"realization": ("realization", members, described)}
@@ -144,7 +144,7 @@ def _scenarios(
     ]
     labels = {
         "scenario": ("scenario", np.array(list(named), object), {"long_name": "scenario"}),
-        **member_coordinates(first),
+        **_member_coordinates(first),
         "model": (("scenario", "realization"), np.array(positions, np.int32), _MODEL_ATTRIBUTES),
     }
     if isinstance(named, Scenarios) and list(named.factors) == list(named):
@@ -156,8 +156,8 @@ def _scenarios(
             )
     rain = xr.Variable(
         ("scenario", "realization", "time"),
-        da.stack([lazy_rain(run, chunks) for run in runs]),
-        RAIN_ATTRIBUTES,
+        da.stack([_lazy_rain(run, chunks) for run in runs]),
+        _RAIN_ATTRIBUTES,
     )
     attrs = describe([model for models in lists for model in models], first.seed, first.axis)
     return xr.Dataset({"pr": rain}, time_coordinates(first.axis, xr.Coordinates(labels)), attrs)
@@ -214,6 +214,6 @@ def simulate(
     if isinstance(model, Mapping):
         return _scenarios(model, chunks, options)
     run = plan_run(model, **options)
-    rain = xr.Variable(("realization", "time"), lazy_rain(run, chunks), RAIN_ATTRIBUTES)
-    coordinates = time_coordinates(run.axis, xr.Coordinates(member_coordinates(run)))
+    rain = xr.Variable(("realization", "time"), _lazy_rain(run, chunks), _RAIN_ATTRIBUTES)
+    coordinates = time_coordinates(run.axis, xr.Coordinates(_member_coordinates(run)))
     return xr.Dataset({"pr": rain}, coordinates, describe(run.models, run.seed, run.axis))

@@ -31,10 +31,8 @@ def summarize(ensemble: EnsembleArgument, *, by: str = "year") -> xr.Dataset:
     >>> wxgen.summarize(ensemble, by="month").total.shape
     (4, 50, 12)
     """
-    dataset, periods = (
-        as_dataset(ensemble),
-        12 if _options.choice("by", by, ("year", "month")) == "month" else 1,
-    )
+    dataset = as_dataset(ensemble)
+    periods = 12 if _options.choice("by", by, ("year", "month")) == "month" else 1
     parts = [Members.of(scenario).whole_years() for scenario in scenarios_of(dataset).values()]
     years, stacked = parts[0].axis.years, da.stack([_reduced(part, periods) for part in parts])
     dimensions = ("scenario", "realization", "year", "month")

@@ -46,7 +46,7 @@ def write(
     dataset = as_dataset(ensemble)
     if resume and _is_finished(dataset, path):
         return Path(path).expanduser()
-    target = check_target(path, overwrite=overwrite, resume=resume)
+    target = _check_target(path, overwrite=overwrite, resume=resume)
     if "pr" not in dataset:
         if resume:
             raise InputError("only an ensemble's days can be resumed, not a summary; leave out resume")
@@ -70,7 +70,7 @@ def write(
     return target
 
 
-def check_target(path: PathArgument, *, overwrite: bool, resume: bool) -> Path:
+def _check_target(path: PathArgument, *, overwrite: bool, resume: bool) -> Path:
     if resume and not zarr_store.is_named(path):
         raise InputError(f"only Zarr output can be resumed, and {path} is NetCDF; name the output .zarr")
     target = check_output(path, overwrite=overwrite, folder=zarr_store.is_named(path))

@@ -51,7 +51,7 @@ def unfinished_plan(target: Path) -> dict[str, Any] | None:
         return None
 
 
-def plan_of(ensemble: xr.Dataset, rain: da.Array, axis: Axis) -> dict[str, Any]:
+def _plan_of(ensemble: xr.Dataset, rain: da.Array, axis: Axis) -> dict[str, Any]:
     """What a run must share with the one that it resumes, the plainest difference first."""
     models = str(ensemble.attrs.get("model") or ensemble.attrs.get("models"))
     return {
@@ -65,7 +65,7 @@ def plan_of(ensemble: xr.Dataset, rain: da.Array, axis: Axis) -> dict[str, Any]:
 
 
 def write_zarr(layout: Layout, rain: da.Array, target: Path, resume: bool, progress: bool | None) -> None:
-    folder, plan = unfinished(target), plan_of(layout.ensemble, rain, layout.axis)
+    folder, plan = unfinished(target), _plan_of(layout.ensemble, rain, layout.axis)
     if resume and (begun := unfinished_plan(target)):
         if differing := next((name for name in plan if plan[name] != begun.get(name)), None):
             raise InputError(

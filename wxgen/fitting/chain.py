@@ -23,20 +23,20 @@ def wet_frequency(gauge: Gauge, threshold: float, seasons: Seasons) -> Array:
     return np.where(frequency > 0, np.minimum(frequency, rain / (1.05 * threshold)), rain / (2 * threshold))
 
 
-def fit_bernoulli(gauge: Gauge, threshold: float, frequency: Array, seasons: Seasons) -> Bernoulli:
+def _fit_bernoulli(gauge: Gauge, threshold: float, frequency: Array, seasons: Seasons) -> Bernoulli:
     return Bernoulli(p=seasons.parameter(frequency, 0, 1))
 
 
-def transition_counts(gauge: Gauge, threshold: float) -> Array:
+def _transition_counts(gauge: Gauge, threshold: float) -> Array:
     """Counts by (yesterday wet, today wet, day of the year), over pairs of days that are both known."""
     wet = gauge.wet(threshold)
     before = np.append(np.nan, wet[:-1])
     return np.array([[gauge.sum_by_day((before == i) & (wet == j)) for j in (0, 1)] for i in (0, 1)])
 
 
-def fit_markov(gauge: Gauge, threshold: float, frequency: Array, seasons: Seasons) -> Markov:
+def _fit_markov(gauge: Gauge, threshold: float, frequency: Array, seasons: Seasons) -> Markov:
     """Maximum likelihood, except where wet days are few."""
-    counts = transition_counts(gauge, threshold)
+    counts = _transition_counts(gauge, threshold)
     after_dry, after_wet = (seasons.ratio(row[1], row.sum(axis=0)) for row in counts)
     wet_eves = seasons.sum(counts[1].sum(axis=0))
     pooled = counts[1, 1].sum() / max(wet_eves.sum(), 1)
@@ -57,4 +57,4 @@ def fit_markov(gauge: Gauge, threshold: float, frequency: Array, seasons: Season
     return Markov(p01=seasons.parameter(after_dry, 0, 1), p11=seasons.parameter(after_wet, 0, 1))
 
 
-CHAINS = {"bernoulli": fit_bernoulli, "markov": fit_markov}
+CHAINS = {"bernoulli": _fit_bernoulli, "markov": _fit_markov}

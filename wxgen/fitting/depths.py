@@ -54,11 +54,11 @@ class DepthSample:
         return rounded(curve.replace(mean=curve.mean + self.threshold))  # type: ignore[union-attr]
 
 
-def fit_exponential(sample: DepthSample) -> Exponential:
+def _fit_exponential(sample: DepthSample) -> Exponential:
     return Exponential(mean=sample.mean(), threshold=sample.threshold)
 
 
-def fit_seasonal_gamma(sample: DepthSample) -> Gamma:
+def _fit_seasonal_gamma(sample: DepthSample) -> Gamma:
     excess = sample.depths - sample.threshold
     above = excess[excess > 1e-6 * sample.threshold]
     if len(above) < 3:
@@ -102,7 +102,7 @@ def _shrunk(departures: Array, counts: Array, noise: float) -> Array:
     return departures * real * counts / (real * counts + noise)
 
 
-def fit_seasonal_geometric_uniform(sample: DepthSample) -> GeometricUniform:
+def _fit_seasonal_geometric_uniform(sample: DepthSample) -> GeometricUniform:
     """The classes and the weight come from the whole year, and each month's p keeps its mean depth."""
     seasons = SEASONS["monthly"] if sample.seasons.smooth else sample.seasons
     events = seasons.sum(sample.events)
@@ -128,7 +128,7 @@ def fit_seasonal_geometric_uniform(sample: DepthSample) -> GeometricUniform:
 
 
 DEPTHS = {
-    "exponential": fit_exponential,
-    "gamma": fit_seasonal_gamma,
-    "geometric-uniform": fit_seasonal_geometric_uniform,
+    "exponential": _fit_exponential,
+    "gamma": _fit_seasonal_gamma,
+    "geometric-uniform": _fit_seasonal_geometric_uniform,
 }

@@ -8,7 +8,7 @@ import numpy as np
 from wxgen import _options
 from wxgen._arrays import Array
 from wxgen._errors import InputError, warn
-from wxgen._year import MONTH_OF_DAY
+from wxgen._year import MONTH_NAMES, MONTH_OF_DAY
 from wxgen.estimators.samples import ESTIMATORS
 from wxgen.estimators.storms import separate
 from wxgen.fitting.chain import CHAINS, ENOUGH_WET_DAYS, wet_frequency
@@ -80,16 +80,18 @@ def fit(
         "exponential" (the default), "negative-binomial" or "none".
     """
     gauge = as_gauge(record)
-    options = {
-        "threshold": threshold,
-        "wetness": wetness,
-        "estimator": estimator,
-        "gap": gap,
-        "duration": duration,
-    }
-    return fit_and_warn(gauge, settle(gauge, occurrence=occurrence, depth=depth, seasons=seasons, **options))[
-        0
-    ]
+    recipe = settle(
+        gauge,
+        occurrence=occurrence,
+        depth=depth,
+        seasons=seasons,
+        threshold=threshold,
+        wetness=wetness,
+        estimator=estimator,
+        gap=gap,
+        duration=duration,
+    )
+    return fit_and_warn(gauge, recipe)[0]
 
 
 def fit_and_warn(gauge: Gauge, recipe: Recipe) -> tuple[Model, Tuning | None]:
@@ -228,17 +230,21 @@ def _sparse_notes(gauge: Gauge, sample: DepthSample, event: str) -> list[str]:
     notes = []
     if unseen.any():
         notes.append(
-            f"The record has no data for {months.names(unseen)}: the model guesses from the nearest months."
+            f"The record has no data for {_month_names(unseen)}: the model guesses from the nearest months."
         )
     if dry.any():
         outcome = ", so the model has none" if sample.seasons is months or dry.all() else ""
-        notes.append(f"The record has no rain in {months.names(dry)}{outcome}.")
+        notes.append(f"The record has no rain in {_month_names(dry)}{outcome}.")
     if few.any() and (sample.seasons.bins > 1 or counts.sum() < ENOUGH_WET_DAYS):
         notes.append(
-            f"The record has fewer than {ENOUGH_WET_DAYS} {event}s in {months.names(few)}: "
+            f"The record has fewer than {ENOUGH_WET_DAYS} {event}s in {_month_names(few)}: "
             "the mean rain is kept, and the other parameters lean on the whole year's."
         )
     return notes
+
+
+def _month_names(chosen: Array) -> str:
+    return ", ".join(np.array(MONTH_NAMES)[chosen])
 
 
 def _description(gauge: Gauge) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wxgen._arrays import Array
-from wxgen._year import DAYS, MONTH_NAMES, MONTH_OF_DAY, format_day
+from wxgen._year import DAYS, MONTH_OF_DAY
 from wxgen.estimators.harmonics import INTERVAL_OF_DAY, significant_harmonics, within_bounds
 from wxgen.model.adjusting import rounded
 from wxgen.model.seasonal import Seasonal
@@ -41,14 +41,6 @@ class Seasons:
         if self.smooth:
             return rounded(within_bounds(significant_harmonics(values), low, high))
         return rounded(float(values[0]) if np.ptp(values) == 0 else tuple(values.tolist()))
-
-    def names(self, chosen: Array) -> str:
-        if self.bins == 1:
-            return "the year"
-        if self.smooth:
-            starts = np.searchsorted(self.bin_of_day, np.flatnonzero(chosen))
-            return "the 13 days from " + ", ".join(format_day(int(day)) for day in starts)
-        return ", ".join(np.array(MONTH_NAMES)[chosen])
 
 
 SEASONS = {

@@ -35,7 +35,7 @@ class Number(NamedTuple):
 
 
 # Typical values are round medians of fits to 15 long records, from Death Valley to the Arctic.
-NUMBERS = {
+_NUMBERS = {
     "fast occurrence": Number(0.6, 0.35, 0, 3),
     "fast depth": Number(0.42, 0.2, 0, 1.3),
     "log fast days": Number(np.log(5), 0.45, np.log(1.5), np.log(30)),
@@ -45,7 +45,7 @@ NUMBERS = {
     "log shape factor": Number(0.25, 0.3, -1, 2),
     "p11 shift": Number(0, 0.4, -3, 2),
 }
-_TYPICAL, _SPREAD, _LOW, _HIGH = np.transpose(list(NUMBERS.values()))
+_TYPICAL, _SPREAD, _LOW, _HIGH = np.transpose(list(_NUMBERS.values()))
 
 # How far each statistic's logarithm may miss: one year's sampling error, and a floor for the model's own.
 _TOLERANCES = {

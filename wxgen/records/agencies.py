@@ -204,7 +204,7 @@ def _france(table: Table, column: Column, readings: Readings) -> Readings:
 
 
 _DWD = ("STATIONS_ID", "MESS_DATUM")
-AGENCIES = (
+_AGENCIES = (
     Agency("NOAA Global Summary of the Day", ("DATE", "FRSHTT"), ("PRCP",), "in", _noaa_summary, step=DAY),
     Agency("NOAA daily CSV", ("STATION", "DATE"), ("PRCP",), None, _noaa_daily),
     Agency("NOAA hourly CSV", ("DATE",), ("HPCP",), None, _noaa_hourly, stamps_end=True, step=HOUR),
@@ -260,7 +260,7 @@ AGENCIES = (
 
 def read_agency_table(table: Table, options: Options) -> Readings | None:
     """None if the table is no agency's, or the user asks for a column that is not its rain."""
-    for agency in AGENCIES:
+    for agency in _AGENCIES:
         names = [name for name in agency.rain if words(options.column or name) == words(name)]
         if all(map(table.find, agency.marks)) and table.find(*names):
             table = choose_station(table, options.station)

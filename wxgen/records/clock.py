@@ -14,7 +14,7 @@ from wxgen.records.layouts import refuse_totals
 from wxgen.records.readings import Readings
 from wxgen.records.stamps import DAY
 
-MOST_YEARS = 500
+_MOST_YEARS = 500
 MOST_STEPS = 60_000_000
 _YEAR = 365.25 * DAY
 # One zone for each set of rules for changing the clocks.
@@ -51,7 +51,7 @@ class Grid:
 
 def place_on_grid(readings: Readings, stamps_end: bool) -> Grid:
     seconds, remarks = readings.seconds, []
-    _check_span(readings, seconds, MOST_YEARS * _YEAR, f"{MOST_YEARS} years")
+    _check_span(readings, seconds, _MOST_YEARS * _YEAR, f"{_MOST_YEARS} years")
     if _is_daily(readings):
         # The hour at which a gauge is read does not change the date that its service gives the rain.
         seconds, step = (seconds - (stamps_end and not (seconds % DAY).any())) // DAY * DAY, DAY
