@@ -83,3 +83,10 @@ def test_a_truncated_file_is_refused(tmp_path):
     path.write_bytes(path.read_bytes()[:-5000])
     with pytest.raises(wxgen.InputError, match="not a complete"):
         wxgen.verify(path)
+
+
+def test_rain_in_the_other_byte_order_is_written_as_the_same_numbers(tmp_path):
+    ensemble = wxgen.simulate(CHAIN, years=2, seed=1).compute()
+    swapped = ensemble.assign(pr=ensemble.pr.astype(ensemble.pr.dtype.newbyteorder()))
+    with wxgen.open_ensemble(wxgen.write(swapped, tmp_path / "rain.nc")) as stored:
+        np.testing.assert_array_equal(stored.pr, ensemble.pr)

@@ -27,7 +27,9 @@ Tile = tuple[int, ...]
 def write_netcdf(layout: Layout, rain: da.Array, tile: Tile, path: Path, progress: bool | None) -> None:
     """`rain` is the ensemble's `pr` in chunks of whole tiles."""
     time_tile = min(layout.axis.size, _TIME_TILE)
-    _lay_out(layout, path, tile, time_tile)
+    # Stored tiles bypass HDF5's conversions, so their bytes must be in the file's order.
+    rain = rain.astype(rain.dtype.newbyteorder("="))
+    _lay_out(layout, path, rain.dtype, tile, time_tile)
     with h5py.File(path, "r+") as file:
         for tiles in stream(rain, partial(deflate_tiles, tile), label="Writing", progress=progress):
             _store(file["pr"], tiles)
@@ -36,7 +38,7 @@ def write_netcdf(layout: Layout, rain: da.Array, tile: Tile, path: Path, progres
             _store(file[name], _time_tiles(layout.times, layout.time_type, (time_tile, *sides)))
 
 
-def _lay_out(layout: Layout, path: Path, tile: Tile, time_tile: int) -> None:
+def _lay_out(layout: Layout, path: Path, dtype: np.dtype, tile: Tile, time_tile: int) -> None:
     layout.rest.to_netcdf(path, engine="netcdf4")
     with netCDF4.Dataset(path, "a") as file:
         for name, size in {**layout.ensemble.pr.sizes, "bnds": 2}.items():
@@ -48,7 +50,7 @@ def _lay_out(layout: Layout, path: Path, tile: Tile, time_tile: int) -> None:
         )
         deflated("time_bnds", layout.time_type, ("time", "bnds"), chunksizes=(time_tile, 2), shuffle=True)
         # Shuffling would scatter each dry step's four zero bytes, and make the file larger.
-        rain = deflated("pr", layout.ensemble.pr.dtype, layout.dimensions, chunksizes=tile, shuffle=False)
+        rain = deflated("pr", dtype, layout.dimensions, chunksizes=tile, shuffle=False)
         rain.setncatts(layout.rain_attrs)
 
 
