@@ -98,6 +98,13 @@ def test_any_record_gives_a_valid_model(seed, wet, days, seasons, depth, thresho
         assert implied_rain(model).sum() == pytest.approx(monthly_rain(record).sum(), rel=0.02)
 
 
+def test_a_position_is_kept_where_it_is_a_possible_number(record):
+    placed = record[:"2030"].copy()
+    placed.attrs = {"latitude": 42.5, "longitude": "71 W", "elevation": np.nan}
+    model = fit_plain(placed)
+    assert (model.latitude, model.longitude, model.elevation) == (42.5, None, None)
+
+
 def test_a_dataarray_in_any_calendar_is_fitted_and_left_alone(record):
     array = xr.DataArray(record[:"2060"].rename_axis("time"))
     before = array.copy()

@@ -14,6 +14,7 @@ import h5py
 import netCDF4
 import numpy as np
 from isal import isal_zlib
+from xarray.backends.locks import HDF5_LOCK
 
 from wxgen._arrays import Array
 from wxgen.ensemble.blocks import Origin, stream
@@ -31,8 +32,9 @@ def write_netcdf(layout: Layout, rain: da.Array, tile: Tile, path: Path, progres
     rain = rain.astype(rain.dtype.newbyteorder("="))
     _lay_out(layout, path, rain.dtype, tile, time_tile)
     with h5py.File(path, "r+") as file:
+        stored = file["pr"]
         for tiles in stream(rain, partial(deflate_tiles, tile), label="Writing", progress=progress):
-            _store(file["pr"], tiles)
+            _store(stored, tiles)
         # Time comes last, so that a file left by a kill has no axis and cannot pass for complete.
         for name, sides in (("time_bnds", (2,)), ("time", ())):
             _store(file[name], _time_tiles(layout.times, layout.time_type, (time_tile, *sides)))
@@ -78,4 +80,6 @@ def _time_tiles(numbers: range, dtype: np.dtype, tile: Tile) -> Iterator[tuple[O
 
 def _store(variable: h5py.Dataset, tiles: Iterator[tuple[Origin, bytes]]) -> None:
     for position, data in tiles:
-        variable.id.write_direct_chunk(position, data)
+        # Workers may be reading another file, through the same HDF5 library where it is shared.
+        with HDF5_LOCK:
+            variable.id.write_direct_chunk(position, data)

@@ -137,7 +137,7 @@ def season_storms(
 
 def storm_statistics(seasons: dict[int, Array]) -> dict[str, float]:
     """Eagleson's (1978) Table 1 from `season_storms`: `storms` a season, and depths' `mean` and `shape`."""
-    depths = np.concatenate(list(seasons.values()))
+    depths = np.concatenate([[], *seasons.values()])
     if len(depths) < 2 or not np.ptp(depths):
         raise InputError("the seasons hold fewer than two different storms; use a longer record")
     mean = float(depths.mean())
@@ -146,7 +146,7 @@ def storm_statistics(seasons: dict[int, Array]) -> dict[str, float]:
 
 def rate_against_threshold(seasons: dict[int, Array], *, thresholds: Any) -> tuple[float, float]:
     """m0 and the slope for each mm in the Tucson paper's line, ln m = ln m0 - slope * c."""
-    depths, thresholds = np.concatenate(list(seasons.values())), np.asarray(thresholds, float)
+    depths, thresholds = np.concatenate([[], *seasons.values()]), np.asarray(thresholds, float)
     counts = np.sum(depths >= thresholds[:, None] * ROUNDING, axis=1)
     if len(np.unique(thresholds)) < 2 or not counts.all():
         raise InputError(

@@ -1,6 +1,7 @@
 """`fit`: a record in, a model out."""
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ from wxgen.model.duration import Duration
 from wxgen.model.occurrence import Occurrence
 from wxgen.model.seasonal import by_day
 from wxgen.records.gauge import Gauge, RecordArgument, as_gauge
+from wxgen.records.site import position
+from wxgen.records.words import SITE
 
 _FEWEST_DAYS = 28
 # Wetness is fitted by default from the first length on, and leans on typical values below the second.
@@ -254,5 +257,5 @@ def _description(gauge: Gauge) -> dict[str, Any]:
     return {
         "name": None if name is None else str(name),
         "source": f"Fitted by wxgen to {gauge.valid_years:.1f} years{origin}, {years[0]} to {years[-1]}",
-        **{key: gauge.attrs[key] for key in ("latitude", "longitude", "elevation") if key in gauge.attrs},
+        **position(**{key: value for key in SITE if isinstance(value := gauge.attrs.get(key), Real)}),
     }
