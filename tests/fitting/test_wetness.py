@@ -103,3 +103,14 @@ def test_real_years_vary_as_the_default_model_does(real_record, name, options):
     record = real_record(name, **options).to_series()
     ratios = statistics(record_of(wxgen.fit(record), 4000)) / statistics(record)
     np.testing.assert_allclose(ratios, 1, atol=0.08)
+
+
+@pytest.mark.filterwarnings("ignore::wxgen.DataWarning")
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_short_monsoon_record_keeps_its_spells(seed):
+    chances = (0,) * 5 + (0.7,) * 4 + (0,) * 3
+    record = numpy_chain(years=12, p01=chances, p11=chances, mean=10, seed=seed)[0]
+    spell = wxgen.compare(wxgen.simulate(wxgen.fit(record), years=12, members=40, seed=1), record).loc[
+        "mean wet spell"
+    ]
+    assert spell.simulated == pytest.approx(spell.observed, rel=0.07)

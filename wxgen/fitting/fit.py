@@ -257,5 +257,5 @@ def _description(gauge: Gauge) -> dict[str, Any]:
     return {
         "name": None if name is None else str(name),
         "source": f"Fitted by wxgen to {gauge.valid_years:.1f} years{origin}, {years[0]} to {years[-1]}",
-        **position(**{key: value for key in SITE if isinstance(value := gauge.attrs.get(key), Real)}),
+        **position(**{key: float(value) for key in SITE if isinstance(value := gauge.attrs.get(key), Real)}),
     }

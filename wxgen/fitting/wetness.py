@@ -57,12 +57,12 @@ _TOLERANCES = {
     "longest dry spell": (0.15, 0.01),
     "annual SD of wet days": (0.7, 0.05),
     "monthly SD of wet days": (0.25, 0.03),
-    "wet after wet": (0.15, 0.02),
+    "mean wet spell": (0.06, 0.015),
     "lag-one correlation": (1.0, 0.02),
 }
 _EXACT = [0, 1, 9]
 # Where statistics conflict, misses beyond this size grow dearer, so that no headline one is far off.
-_LARGE_MISS = np.array([0.08] * 6 + [np.inf] * 4)
+_LARGE_MISS = np.array([0.08] * 6 + [np.inf, np.inf, 0.12, np.inf])
 _SIMULATED_YEARS = 3000
 _SEED = 19780101
 
@@ -77,7 +77,7 @@ def _statistics(years: Years) -> Array:
         *extremes,
         deviation(years.annual(wet_days=True)),
         _typical_spread(deviation(years.monthly(wet_days=True))),
-        years.staying(wet=True),
+        1 / max(1 - years.staying(wet=True), 1e-3),
     ]
     return np.append(_log(np.array(sizes)), years.lag_one())
 
@@ -166,14 +166,17 @@ def fit_wetness(
     family, years = _Family(plain, sample, fit_depth), Years.of(in_years(gauge))
     observed = _statistics(years)
     sampling, floor = np.transpose(list(_TOLERANCES.values()))
-    weights = 1 / np.sqrt(sampling**2 / max(years.usable.sum(), 1) + floor**2)
+    sampling = sampling / np.sqrt(max(years.usable.sum(), 1))
+    # In a short record a large miss may be the record's own chance, which is not worth distorting the rest
+    # for.
+    weights, large = 1 / np.hypot(sampling, floor), np.maximum(_LARGE_MISS, 2.5 * sampling)
 
     def misses(numbers: Array) -> Array:
         return family.statistics(numbers) - observed
 
     def cost(numbers: Array, missed: Array) -> float:
         return float(
-            np.nansum((weights * missed) ** 2 * (1 + (missed / _LARGE_MISS) ** 2))
+            np.nansum((weights * missed) ** 2 * (1 + (missed / large) ** 2))
             + np.sum(((numbers - _TYPICAL) / _SPREAD) ** 2)
         )
 
@@ -191,7 +194,7 @@ def fit_wetness(
     slopes, reach = slopes_at(numbers, missed) if start is None else start.slopes, 2.0
     # Gauss-Newton, with the slopes measured only twice and otherwise corrected by each step (Broyden).
     for attempt in range(10 if start is None else 5):
-        largeness = (missed / _LARGE_MISS) ** 2
+        largeness = (missed / large) ** 2
         residuals = np.nan_to_num(weights * missed * np.sqrt(1 + largeness))
         steepness = np.nan_to_num(weights * (1 + 2 * largeness) / np.sqrt(1 + largeness))
         system = np.vstack([steepness[:, None] * slopes, np.diag(1 / _SPREAD)])
