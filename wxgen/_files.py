@@ -32,6 +32,13 @@ def check_output(path: str | PathLike[str], *, overwrite: bool, folder: bool = F
     return target
 
 
+def check_apart(output: Path, *inputs: Path | None) -> None:
+    """Refuse to write over what is being read, even when asked to overwrite."""
+    for source in filter(None, inputs):
+        if output.expanduser().resolve() == source.expanduser().resolve():
+            raise InputError(f"{output} is both an input and the output; choose another name for the output")
+
+
 def check_room(target: Path, size: float, closer: Callable[[], float] | None = None) -> None:
     """Refuse an output of `size` bytes that would not fit. `closer` gives a better, dearer estimate."""
     free = shutil.disk_usage(_nearest_existing(target)).free

@@ -90,3 +90,8 @@ def test_rain_in_the_other_byte_order_is_written_as_the_same_numbers(tmp_path):
     swapped = ensemble.assign(pr=ensemble.pr.astype(ensemble.pr.dtype.newbyteorder()))
     with wxgen.open_ensemble(wxgen.write(swapped, tmp_path / "rain.nc")) as stored:
         np.testing.assert_array_equal(stored.pr, ensemble.pr)
+
+
+def test_a_single_step_is_refused_plainly(tmp_path):
+    with pytest.raises(wxgen.InputError, match=r"no pr\(realization, time\)"):
+        wxgen.write(wxgen.simulate(CHAIN, years=1, seed=1).isel(time=3), tmp_path / "rain.nc")

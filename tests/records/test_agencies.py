@@ -148,6 +148,11 @@ def test_noaas_units_follow_its_decimals_and_are_said(read, written, units, dept
         assert read(f"STATION,DATE,PRCP\nA,2001-01-01,{written}\nA,2001-01-02,0\n")[0] == depth
 
 
+def test_units_that_contradict_noaas_decimals_are_warned_of(read):
+    with pytest.warns(wxgen.DataWarning, match="look like 0.1mm"):
+        read("STATION,DATE,PRCP\nA,2001-01-01,25\nA,2001-01-02,0\n", units="in")
+
+
 def test_a_month_that_noaa_did_not_report_is_missing(read):
     lines = [
         "STATION,DATE,HPCP,Measurement Flag",

@@ -7,7 +7,7 @@ from typer import Exit, Option
 
 import wxgen
 from wxgen import InputError, _options
-from wxgen._files import check_output, format_size, size_of
+from wxgen._files import check_apart, check_output, format_size, size_of
 from wxgen.cli.models import load
 from wxgen.cli.options import (
     EnsembleFile,
@@ -49,6 +49,7 @@ def simulate(
     """
     from wxgen.ensemble.zarr_store import unfinished_plan
 
+    check_apart(out, model)
     if resume and (begun := unfinished_plan(out)):
         running.setdefault("seed", begun["seed"])
     loaded, grid = load(model, station), {name: numbers(name, text) for name, text in factors.items()}
@@ -101,7 +102,9 @@ def report(
     """Verify an ensemble, and write a self-contained HTML report on it."""
     from wxgen.ensemble.opening import scenarios_of
 
-    target = check_output(out or ensemble.with_suffix(".html"), overwrite=overwrite)
+    target = out or ensemble.with_suffix(".html")
+    check_apart(target, ensemble, record)
+    check_output(target, overwrite=overwrite)
     if reading and not record:
         raise InputError(f"{flag_names(reading)} describes a record; give one with --record")
     rain = wxgen.read_record(record, **reading) if record else None
@@ -109,6 +112,10 @@ def report(
         scenarios = scenarios_of(opened)
         if scenario is not None and None in scenarios:
             raise InputError(f"{ensemble} has no scenarios; leave out --scenario")
+        if scenario is None and None not in scenarios:
+            raise InputError(
+                f"{ensemble} has the scenarios {', '.join(map(str, scenarios))}; choose one with --scenario"
+            )
         chosen = (
             opened
             if None in scenarios

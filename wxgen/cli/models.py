@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import wxgen
 from wxgen import InputError, _options
-from wxgen._files import check_output
+from wxgen._files import check_apart, check_output
 from wxgen.cli.options import Flags, ModelFile, Overwrite, RecordFile, Station, numbers, with_flags
 from wxgen.cli.output import complain, say, say_table
 
@@ -28,6 +28,7 @@ def fit(
     overwrite: Overwrite = False,
 ) -> None:
     """Fit a model to a record, and print its months beside the record's."""
+    check_apart(out, record)
     check_output(out, overwrite=overwrite)
     rain = wxgen.read_record(record, **reading)
     model = wxgen.fit(rain, **fitting)
@@ -73,7 +74,9 @@ def perturb(
 
 def law(
     model: ModelFile,
-    statistic: Annotated[str, Argument(help="total, maximum or count.")] = "total",
+    statistic: Annotated[
+        str, Argument(help="total; or the maximum or count of wet days, or of storms.")
+    ] = "total",
     start: Annotated[
         str | None, Option(help="The window's first day, as MM-DD; by default the season's, else 01-01.")
     ] = None,

@@ -33,7 +33,8 @@ _GROUPS: dict[str, dict[str, Any]] = {
         "station": Annotated[str | None, Option(help="The station to read, by its name or identifier.")],
         "sheet": Annotated[str | None, Option(help="The workbook's sheet to read.")],
         "missing": Annotated[
-            list[str] | None, Option(help="A further code that means no data. May be repeated.")
+            list[str] | None,
+            Option(metavar="CODE", help="A further code that means no data. May be repeated."),
         ],
         "day_first": Annotated[
             bool | None,
@@ -53,10 +54,16 @@ _GROUPS: dict[str, dict[str, Any]] = {
         ],
         "depth": Annotated[str | None, Option(help="gamma (the default), exponential or geometric-uniform.")],
         "seasons": Annotated[str | None, Option(help="monthly (the default), harmonic or none.")],
-        "threshold": Annotated[float | None, Option(help="The least depth of a wet day, in mm.")],
+        "threshold": Annotated[
+            float | None,
+            Option(help="The least depth of a wet day or a storm, in mm; by default 0.1, or 0 for storms."),
+        ],
         "wetness": Annotated[
             bool | None,
-            Option("--wetness/--no-wetness", help="Whether years differ as real ones do; by default yes."),
+            Option(
+                "--wetness/--no-wetness",
+                help="Whether years differ as real ones do; by default yes, from five years of record.",
+            ),
         ],
         "estimator": Annotated[
             str | None, Option(help="For gamma shapes: moments (the default) or likelihood.")
@@ -77,7 +84,7 @@ _GROUPS: dict[str, dict[str, Any]] = {
     },
     "running": {
         "years": Annotated[int | None, Option(help="Years in each member; 100 by default.")],
-        "members": Annotated[int | None, Option(help="The number of members.")],
+        "members": Annotated[int | None, Option(help="The number of members; for simulate, 1 by default.")],
         "seed": Annotated[int | None, Option(help="Names the rain. Without it, one is drawn and recorded.")],
         "start_year": Annotated[int | None, Option(help="The first year; 2001 by default.")],
         "calendar": Annotated[str | None, Option(help="standard (the default) or noleap.")],

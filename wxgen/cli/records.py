@@ -7,7 +7,7 @@ from typer import Option
 
 import wxgen
 from wxgen import _options
-from wxgen._files import check_output, staged
+from wxgen._files import check_apart, check_output, staged
 from wxgen.cli.options import Flags, Overwrite, RecordFile, with_flags
 from wxgen.cli.output import say
 
@@ -27,6 +27,7 @@ def inspect(
 
     if plot:
         _options.choice("the ending of --plot", plot.suffix.lower(), (".png", ".svg", ".pdf"))
+        check_apart(plot, record)
         plot = check_output(plot, overwrite=overwrite)
     rain = wxgen.read_record(record, **reading)
     for label, text in describe_record(rain).items():

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 import wxgen
 from wxgen import InputError, _options
-from wxgen._files import check_output, staged
+from wxgen._files import check_apart, check_output, staged
 from wxgen.cli.ensembles import say_verdict, say_written
 from wxgen.cli.models import load, say_months
 from wxgen.cli.options import FalseAlarm, Flags, Overwrite, Scheduler, flag_names, with_flags
@@ -44,6 +44,7 @@ def run(
     Without --members, there are enough for 10,000 years in all. Storms fitted to a record keep its step.
     """
     check_output(out, overwrite=True, folder=True)
+    check_apart(out / "ensemble.nc", source)
     names = ("model.toml", "ensemble.nc", "report.html")
     model_path, ensemble_path, report_path = (check_output(out / name, overwrite=overwrite) for name in names)
     _options.number("false_alarm", false_alarm, 0, 1, exclusive=True)

@@ -40,7 +40,9 @@ def open_ensemble(path: PathArgument) -> xr.Dataset:
         )
     except (OSError, ValueError, KeyError):
         kind = "Zarr store" if is_zarr else "NetCDF file"
-        raise InputError(f"{file} is not a complete {kind}; give an ensemble that wxgen wrote") from None
+        inside = file / "ensemble.nc"
+        remedy = f"did you mean {inside}?" if inside.is_file() else "give an ensemble that wxgen wrote"
+        raise InputError(f"{file} is not a complete {kind}; {remedy}") from None
     try:
         if int(stored.attrs.get("ensemble_format", 1)) > ENSEMBLE_FORMAT:
             raise InputError("it was written by a newer wxgen; upgrade to read it")
@@ -147,7 +149,7 @@ class Members:
         if not set(rain.dims) <= {"realization", "time"}:
             extra = next(str(name) for name in rain.dims if name not in ("realization", "time"))
             raise InputError(
-                f"the ensemble has several of {extra}; choose one with .sel({extra}=...) or --{extra}"
+                f"pr has a {extra} dimension, and one ensemble has only members and time; select one {extra}"
             )
         if rain.attrs.get("units", "mm") != "mm":
             raise InputError(f"pr is in {rain.attrs['units']}; convert it to mm a step")

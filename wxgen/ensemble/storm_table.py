@@ -28,7 +28,8 @@ def simulate_storms(
     """The storms that `simulate` spreads over its steps, for the same options, in order of arrival.
 
     Columns are `realization`, `start` (to the second), `duration` (days; 0 for a model without durations)
-    and `depth` (mm). The table is in memory, and takes `step` and `chunks` only so that one set of options serves both. It lists the storms
+    and `depth` (mm). The table is in memory, and takes `step` and `chunks` only so that one set of
+    options serves both. It lists the storms
     that arrive within the run: the ensemble also holds the tail of any that began before it, and lacks the
     part of any that outlasts it.
 

@@ -53,7 +53,8 @@ def write(
         check_room(target, dataset.nbytes)
         write_summary(dataset, target, progress)
         return target
-    layout = Layout(dataset.assign(pr=dataset.pr.variable.transpose(..., "time")), axis_of(dataset))
+    axis = axis_of(dataset)
+    layout = Layout(dataset.assign(pr=dataset.pr.variable.transpose(..., "time")), axis)
     rain, tile = _in_whole_tiles(layout.ensemble.pr.variable, layout.axis)
     # Most jobs would fit even uncompressed. For the others, one chunk shows how well the rain compresses.
     check_room(
@@ -74,6 +75,8 @@ def _check_target(path: PathArgument, *, overwrite: bool, resume: bool) -> Path:
     if resume and not zarr_store.is_named(path):
         raise InputError(f"only Zarr output can be resumed, and {path} is NetCDF; name the output .zarr")
     target = check_output(path, overwrite=overwrite, folder=zarr_store.is_named(path))
+    if target.suffix.lower() in (".csv", ".txt", ".dat", ".parquet", ".xlsx"):
+        raise InputError(f"{target} would hold NetCDF; name it .nc or .zarr, and use export for a table")
     if target.is_dir() and any(target.iterdir()) and not zarr_store.is_store(target):
         raise InputError(
             f"{target} is a folder but not a Zarr store, so it is not replaced; choose another name"

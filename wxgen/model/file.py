@@ -20,11 +20,18 @@ def load_model(path: PathArgument, *, station: str | None = None) -> Model:
 
     `station` chooses among those of a SWAT+ file. The model's `notes` say what was approximated.
     """
+    if isinstance(path, str) and path in example_files() and not Path(path).exists():
+        raise InputError(f'there is no file {path}; for the example, use wxgen.example("{path}")')
     file = existing_file(path)
     try:
         if file.stat().st_size > _LARGEST_FILE:
             raise InputError("it is too large to be a model file; if it is a record, fit a model to it")
-        text = decode(file.read_bytes())
+        data = file.read_bytes()
+        if data.startswith((b"CDF", b"\x89HDF")):
+            raise InputError(
+                "it is NetCDF, not a model file; give the TOML file, such as the model.toml of a run"
+            )
+        text = decode(data)
         if not _TOML.search(text) and SWAT_GENERATOR.search(text):
             return parse_swat_generator(text, station)
         if station is not None:

@@ -30,6 +30,14 @@ def read_netcdf(path: Path, data: bytes | None, options: Options) -> Readings:
 
 
 def _read(file: Any, options: Options) -> Readings:
+    if (
+        "wxgen_version" in file.ncattrs()
+        and len(file.dimensions.get("realization", ())) > 1
+        and not options.station
+    ):
+        raise InputError(
+            "it is a wxgen ensemble, not a record; to read one member, give its number as station"
+        )
     dated = [
         each
         for each in file.variables.values()

@@ -107,9 +107,10 @@ def _yearly(rain: Array, grid: Grid) -> float:
 
 def _settle_units(readings: Readings, options: Options, rain: Array, grid: Grid) -> tuple[str, str]:
     if options.units:
-        if readings.units not in (None, options.units) and not readings.units_inferred:
+        if readings.units not in (None, options.units):
             warn(
-                f"The file's units are {readings.units} ({readings.units_basis}), but it was read "
+                f"The file's units {'look like' if readings.units_inferred else 'are'} "
+                f"{readings.units} ({readings.units_basis}), but it was read "
                 f"in {options.units} as asked."
             )
         return options.units, "given as an option"
