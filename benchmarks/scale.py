@@ -69,6 +69,6 @@ def main() -> None:
 
     seconds, rain = median_seconds({"graph": billion})["graph"], billion()
     print(
-        f"\nA billion years: {rain.npartitions:,} chunks in {len(rain.dask.layers)} graph layers, "
+        f"\nA billion years: {rain.npartitions:,} chunks in {len(rain.dask.layers)} graph layer, "
         f"built in {seconds:.2f} s."
     )

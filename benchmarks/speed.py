@@ -58,7 +58,7 @@ def daily() -> None:
         "wxgen, default model on two threads": lambda: make_and_drop(DEFAULT, threads=2),
         "Floor: a random word and a store": in_batches(lambda n: baselines.floor(n, YEARS), 100),
     }
-    seconds = median_seconds(jobs, rounds=15)
+    seconds = median_seconds(jobs, rounds=21)
     parameters = baselines.precipgen_fit(wxgen.simulate(PLAIN, seed=1).pr[0])
     slow = {
         "NumPy, vectorised over members": lambda: baselines.numpy_loop(GENERATOR, PARAMETERS, MEMBERS, YEARS),
@@ -78,7 +78,7 @@ def hourly() -> None:
         [model.occurrence.rate, model.depth.shape, model.depth.scales()[0], model.duration.mean]
     )
     jobs = {
-        "Plain numba loop": in_batches(lambda n: baselines.plain_pulses(GENERATOR, parameters, n, YEARS), 4),
+        "Plain numba loop": in_batches(lambda n: baselines.plain_pulses(GENERATOR, parameters, n, YEARS), 5),
         "wxgen, the same job": lambda: make_and_drop(model, step="1h"),
         "wxgen, with duration linked to depth": lambda: make_and_drop(linked, step="1h"),
     }

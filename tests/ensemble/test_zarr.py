@@ -120,9 +120,9 @@ def test_summaries_are_xarrays_resampling_and_are_written(by, rule, name, tmp_pa
             wxgen.verify(stored)
 
 
-def test_the_graph_for_a_billion_years_is_two_layers_that_hold_no_task_yet():
+def test_the_graph_for_a_billion_years_is_one_layer_that_holds_no_task_yet():
     rain = wxgen.simulate(CHAIN, years=1_000_000, members=1000, seed=1).pr.data
-    assert len(rain.dask.layers) == 2
+    assert len(rain.dask.layers) == 1
     assert not rain.dask.layers[rain.name].is_materialized()
 
 

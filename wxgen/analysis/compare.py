@@ -106,7 +106,7 @@ def read_years(members: Members, wanted: int) -> Array:
     length = min(len(axis.years), wanted)
     rain = members.rain[: math.ceil(wanted / length), : axis.new_year(axis.years.start + length)]
     years = np.empty((len(rain), length, DAYS + 1), np.float32)
-    for member, year, block in stream(rain, partial(_as_years, axis), label="Reading"):
+    for member, year, block in stream(rain, partial(_as_years, axis), label="Reading", batch=1):
         years[member : member + len(block), year : year + block.shape[1]] = block
     return years
 

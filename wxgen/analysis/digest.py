@@ -18,7 +18,7 @@ from wxgen.model import Model
 from wxgen.records.gauge import RecordArgument, as_gauge
 
 # More years than this would not move a line by its own width.
-_MOST_DAYS, _MOST_STEPS = 50_000 * DAYS, 200_000_000
+_MOST_DAYS, _MOST_STEPS = 20_000 * DAYS, 200_000_000
 # Without a record, bands are for this many years.
 DEFAULT_SPAN = 50
 WEATHER, WEATHER_AND_PARAMETERS = "weather alone", "with parameter uncertainty"

@@ -185,8 +185,8 @@ def return_levels(
 def _spells_a_year(days: Array, wet: bool) -> Array:
     """How many spells a year last at least 1, 2, 3, ... days. Those that touch a gap are left out."""
     rain = days[~(days < 0)]
-    state = np.where(np.isnan(rain), -1, rain >= WET_DAY * ROUNDING).astype(np.int8)
-    starts = np.flatnonzero(np.diff(state, prepend=-2))
+    state = (rain >= WET_DAY * ROUNDING).astype(np.int8) - np.isnan(rain)
+    starts = np.flatnonzero(np.diff(state, prepend=np.int8(-2)))
     kinds, lengths = np.pad(state[starts], 1, constant_values=-1), np.diff(starts, append=len(state))
     whole = (kinds[1:-1] == wet) & (kinds[:-2] >= 0) & (kinds[2:] >= 0)
     return np.cumsum(np.bincount(lengths[whole])[:0:-1])[::-1] / max(np.sum(state >= 0) / 365.25, 1e-9)
@@ -196,7 +196,7 @@ def spell_lengths(ensemble: Source, record: RecordArgument | None = None, *, ax:
     """How often dry and wet spells reach each length. A wet day has 1 mm or more."""
     digest, ax = _begin(ensemble, record, ax)
     for wet, colour, name in ((False, _BROWN, "dry"), (True, _BLUE, "wet")):
-        simulated = _spells_a_year(digest.days[:20_000], wet)
+        simulated = _spells_a_year(digest.days[:8000], wet)
         simulated = simulated[simulated >= 0.003]
         ax.plot(np.arange(len(simulated)) + 1, simulated, color=colour, label=f"{name}, simulated")
         if digest.observed_days is not None:

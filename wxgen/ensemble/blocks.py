@@ -2,10 +2,12 @@
 
 import itertools
 import math
+import os
 import sys
+import threading
 import uuid
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import nullcontext
 from contextvars import copy_context
 from functools import partial
@@ -21,6 +23,8 @@ from rich.progress import Progress
 from wxgen._arrays import Array
 
 Origin = tuple[int, ...]
+
+_KEPT = threading.local()
 
 
 def stream(
@@ -49,7 +53,7 @@ def stream(
     )
     shown = sys.stderr.isatty() if progress is None else progress
     bar = Progress(console=Console(stderr=True), transient=True)
-    with bar if shown else nullcontext(), ThreadPoolExecutor(1) as ahead:
+    with bar if shown else nullcontext():
         windows = [
             each
             for each in _windows(array.numblocks, batch * _threads())
@@ -57,14 +61,29 @@ def stream(
         ]
         task = bar.add_task(label, total=len(windows))
         # A thread does not inherit the context, in which `Client.as_current` keeps its client.
-        batches = (ahead.submit(copy_context().run, results.blocks[window].compute) for window in windows)
+        batches = (_ahead().submit(copy_context().run, results.blocks[window].compute) for window in windows)
         coming = next(batches, None)
-        while coming is not None:
-            found = coming.result().ravel()
-            coming = next(batches, None) if overlap else None
-            yield from found
-            coming = coming or next(batches, None)
-            bar.advance(task)
+        try:
+            while coming is not None:
+                found = coming.result().ravel()
+                coming = next(batches, None) if overlap else None
+                yield from found
+                coming = coming or next(batches, None)
+                bar.advance(task)
+        finally:
+            # Nothing may still be writing when the caller cleans up after an error.
+            wait([coming] if coming else [])
+
+
+def _ahead() -> ThreadPoolExecutor:
+    """The thread that computes for this one.
+
+    It is kept, because dask starts a new pool for each thread that calls it, and each new thread holds on to
+    memory of its own. A forked process inherits no threads, so it needs another.
+    """
+    if getattr(_KEPT, "process", None) != os.getpid():
+        _KEPT.process, _KEPT.executor = os.getpid(), ThreadPoolExecutor(1)
+    return _KEPT.executor
 
 
 def with_origin(block: Array, origin: Origin) -> tuple[Array, Origin]:

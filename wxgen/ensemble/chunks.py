@@ -9,8 +9,9 @@ from wxgen import _options
 from wxgen._errors import InputError
 from wxgen.ensemble.axis import Axis
 
-# 16 MB: enough to dwarf a task's overhead. At twice this, malloc faults in fresh pages for every chunk.
-_CHUNK_VALUES = 4_000_000
+# Enough to dwarf a task's overhead; sub-daily steps are mostly zeros, and quick, so they need more.
+# Near 30 MB, malloc starts to fault in fresh pages for every chunk.
+_CHUNK_DAYS, _CHUNK_STEPS = 4_000_000, 5_300_000
 _TILE_VALUES = 2**16
 _LONGEST_TILE = 2**20
 # Leap years repeat after this long, so its multiples are both whole years and equal in length.
@@ -28,8 +29,9 @@ def tile_shape(members: int, axis: Axis) -> tuple[int, int]:
 def plan_chunks(members: int, axis: Axis, wanted: Mapping[str, int] | None = None) -> Chunks:
     """Chunks along members and time. Those along time hold whole years."""
     wanted = _checked(wanted, {"realization": members, "time": axis.size})
+    room = _CHUNK_DAYS if axis.steps_a_day == 1 else _CHUNK_STEPS
     year_steps = 365.2425 if axis.leap_years else 365
-    steps = wanted.get("time") or _CHUNK_VALUES // min(wanted.get("realization", 1), 27)
+    steps = wanted.get("time") or room // min(wanted.get("realization", 1), 27)
     years = max(1, round(steps / axis.steps_a_day / year_steps))
     if "time" not in wanted and _CYCLE_YEARS < years < len(axis.years):
         years -= years % _CYCLE_YEARS
@@ -38,7 +40,7 @@ def plan_chunks(members: int, axis: Axis, wanted: Mapping[str, int] | None = Non
     tile_rows = tile_shape(members, axis)[0]
     tiles = math.ceil(members / tile_rows)
     # Chunks of even size keep every thread busy to the end.
-    count = math.ceil(tiles / max(1, _CHUNK_VALUES // int(along_time.max()) // tile_rows))
+    count = math.ceil(tiles / max(1, room // int(along_time.max()) // tile_rows))
     rows = wanted.get("realization") or math.ceil(tiles / count) * tile_rows
     whole, rest = divmod(members, rows)
     return (rows,) * whole + (rest,) * (rest > 0), tuple(along_time.tolist())

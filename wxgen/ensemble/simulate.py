@@ -113,6 +113,7 @@ def _lazy_rain(run: Run, chunks: Mapping[str, int] | None) -> da.Array:
         name=f"rain-{run.token}-{tokenize(chunks)[:8]}",
         # Dask fuses later slices only into its own getter, and `Run` takes nothing but plain ranges.
         getitem=_block,
+        inline_array=True,
         meta=np.empty((0, 0), np.float32),
     )
 

@@ -59,7 +59,9 @@ class Years:
         months, yearly = np.zeros((len(rain), 3, 12)), np.empty((len(rain), kernel.YEARLY))
         kernel.describe_years(rain, month_of, WET_DAY * ROUNDING, months, yearly, np.empty(kernel.RING))
         lengths = (
-            MONTH_LENGTHS if rain.shape[1] == DAYS else (~(rain < 0)) @ np.eye(12, dtype=np.float32)[month_of]
+            MONTH_LENGTHS
+            if rain.shape[1] == DAYS
+            else np.add.reduceat(~(rain < 0), np.searchsorted(month_of, np.arange(12)), axis=1, dtype=np.int8)
         )
         return cls(months, yearly, np.broadcast_to(lengths, (len(rain), 12)))
 
