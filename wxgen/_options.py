@@ -1,6 +1,7 @@
 """Checks on the options of public functions."""
 
 import math
+import secrets
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
@@ -14,6 +15,11 @@ def whole_number(name: str, value: Any, low: int, high: int | None = None) -> in
         allowed = f"of {low} or more" if high is None else f"from {low} to {high:,}"
         raise InputError(f"{name} must be a whole number {allowed}, not {value!r}")
     return int(value)
+
+
+def seed(value: Any) -> int:
+    """The caller's seed, or a fresh one for None."""
+    return secrets.randbits(48) if value is None else whole_number("seed", value, 0, 2**64 - 1)
 
 
 def number(

@@ -8,6 +8,7 @@ from wxgen._arrays import Array
 from wxgen._errors import InputError
 
 DAYS = 365
+SECONDS_A_DAY = 86_400
 FEBRUARY_28 = 58
 MONTH_NAMES = (
     "January", "February", "March", "April", "May", "June",

@@ -11,9 +11,8 @@ import pandas as pd
 
 from wxgen._arrays import Array
 from wxgen._errors import InputError
-from wxgen._year import DAYS, MONTH_OF_DAY, MONTH_STARTS
+from wxgen._year import DAYS, MONTH_OF_DAY, MONTH_STARTS, SECONDS_A_DAY
 
-SECONDS_A_DAY = 86_400
 CALENDARS = {
     "standard": "standard",
     "gregorian": "standard",

@@ -13,7 +13,8 @@ import xarray as xr
 from wxgen._arrays import Array
 from wxgen._errors import InputError
 from wxgen._text import PathArgument, existing_file
-from wxgen.ensemble.axis import CALENDARS, SECONDS_A_DAY, Axis, decode_dates, parse_step
+from wxgen._year import SECONDS_A_DAY
+from wxgen.ensemble.axis import CALENDARS, Axis, decode_dates, parse_step
 from wxgen.ensemble.chunks import plan_chunks
 from wxgen.ensemble.lazy_time import time_coordinates
 from wxgen.ensemble.provenance import ENSEMBLE_FORMAT, ModelArgument, as_models, stored_models

@@ -1,7 +1,6 @@
 """`simulate`: a model and a seed in, a lazy ensemble out."""
 
 import hashlib
-import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -84,7 +83,7 @@ def check_run_options(
     start_year: int = 2001,
     calendar: str = "standard",
     step: Any = "1D",
-) -> tuple[int | None, int | None, Axis]:
+) -> tuple[int | None, int, Axis]:
     """The members, seed and axis that these options ask for. No model is needed to refuse them."""
     start_year = _options.whole_number("start_year", start_year, 1, _LAST_YEAR)
     years = _options.whole_number("years", years, 1)
@@ -93,7 +92,7 @@ def check_run_options(
     calendar = CALENDARS[_options.choice("calendar", calendar, CALENDARS)]
     return (
         None if members is None else _options.whole_number("members", members, 1, _MOST_MEMBERS),
-        None if seed is None else _options.whole_number("seed", seed, 0, 2**64 - 1),
+        _options.seed(seed),
         Axis.of_years(calendar, parse_step(step), range(start_year, start_year + years)),
     )
 
@@ -103,7 +102,7 @@ def plan_run(model: Model | Sequence[Model], **options: Any) -> Run:
     members, seed, axis = check_run_options(**options)
     for each in models:
         check_simulable(each, axis.steps_a_day)
-    return Run(models, members or len(models), axis, secrets.randbits(48) if seed is None else seed)
+    return Run(models, members or len(models), axis, seed)
 
 
 def _lazy_rain(run: Run, chunks: Mapping[str, int] | None) -> da.Array:

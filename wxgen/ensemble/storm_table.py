@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from wxgen._errors import InputError
+from wxgen._year import SECONDS_A_DAY
 from wxgen.engine import StormEngine, engine_for
-from wxgen.ensemble.axis import SECONDS_A_DAY, Axis
+from wxgen.ensemble.axis import Axis
 from wxgen.ensemble.provenance import describe
 from wxgen.ensemble.simulate import plan_run
 from wxgen.model import Model

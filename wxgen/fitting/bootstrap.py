@@ -1,7 +1,6 @@
 """`bootstrap`: models that differ as much as the record's length leaves the parameters in doubt."""
 
 import math
-import secrets
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -36,16 +35,16 @@ def bootstrap(
     dask's current scheduler. Draw k depends only on the seed and k. Other options are those of `fit`.
     """
     gauge, draws = as_gauge(record), _options.whole_number("draws", draws, 1, 100_000)
-    seed = secrets.randbits(48) if seed is None else _options.whole_number("seed", seed, 0, 2**64 - 1)
+    seed = _options.seed(seed)
     recipe = settle(gauge, **fit_options)
-    if gauge.valid_years + 0.01 < _FEWEST_YEARS:
+    if gauge.shorter_than(_FEWEST_YEARS):
         raise InputError(
             f"the record has {gauge.valid_years:.1f} years, and resampling needs {_FEWEST_YEARS}; use fit"
         )
     best, tuning = fit_and_warn(gauge, recipe)
     if recipe.occurrence != "poisson":
         gauge = gauge.as_daily()
-    years = np.unique(gauge.year[np.isfinite(gauge.steps).any(axis=1)])
+    years = gauge.years_with_data
     block, size = _plan(len(years), Years.of(in_years(gauge)).lag_one())
     refit = partial(
         _refit, gauge, replace(recipe, wetness=tuning is not None), tuning, years, block, size, seed

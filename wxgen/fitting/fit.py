@@ -170,18 +170,19 @@ def follow(gauge: Gauge, recipe: Recipe, start: Tuning | None = None) -> tuple[M
 
 
 def _decide_wetness(gauge: Gauge, asked: bool | None, events: int) -> tuple[bool, list[str]]:
-    # A record of exactly five years is a quarter of a day short of five mean ones.
-    years, length = gauge.valid_years + 0.01, f"The record has only {gauge.valid_years:.1f} years"
+    length = f"The record has only {gauge.valid_years:.1f} years"
     if asked is not None and not asked:
         return False, []
     if events < 3:
         return False, ["The record has too little rain to fit wetness to."]
-    if years < _YEARS_FOR_WETNESS and not asked:
+    if gauge.shorter_than(_YEARS_FOR_WETNESS) and not asked:
         return False, [
             f"{length}, too few to fit wetness, so the model's years are too alike to size a reservoir on. "
             "Asking for wetness adds typical values."
         ]
-    return True, [f"{length}, so its wetness is shrunk toward typical values."] * (years < _AMPLE_YEARS)
+    return True, [f"{length}, so its wetness is shrunk toward typical values."] * gauge.shorter_than(
+        _AMPLE_YEARS
+    )
 
 
 class _Events(NamedTuple):
@@ -251,7 +252,7 @@ def _month_names(chosen: Array) -> str:
 
 
 def _description(gauge: Gauge) -> dict[str, Any]:
-    years = gauge.year[np.isfinite(gauge.steps).any(axis=1)]
+    years = gauge.years_with_data
     name = gauge.attrs.get("station_name") or gauge.attrs.get("station")
     origin = f" of {gauge.attrs['file']}" if "file" in gauge.attrs else ""
     return {

@@ -10,11 +10,10 @@ import xarray as xr
 
 from wxgen._arrays import Array
 from wxgen._errors import InputError
-from wxgen._year import DAYS, MONTH_LENGTHS, MONTH_OF_DAY, MONTH_STARTS
+from wxgen._year import DAYS, MONTH_LENGTHS, MONTH_OF_DAY, MONTH_STARTS, SECONDS_A_DAY
 
 RecordArgument: TypeAlias = xr.DataArray | pd.Series
 
-_SECONDS_A_DAY = 86_400
 _MOST_STEPS = 400_000_000
 # Depths read from inches or float32 fall a hair short of a threshold that they equal.
 ROUNDING = 1 - 1e-6
@@ -55,7 +54,7 @@ class Gauge:
     def times(self, steps: Array) -> Any:
         """When each of these steps, counted through the record, begins."""
         days, within = np.divmod(steps, self.steps_a_day)
-        return self.dates[days] + pd.to_timedelta(within * (_SECONDS_A_DAY // self.steps_a_day), unit="s")
+        return self.dates[days] + pd.to_timedelta(within * (SECONDS_A_DAY // self.steps_a_day), unit="s")
 
     @cached_property
     def exposure(self) -> Array:
@@ -70,6 +69,14 @@ class Gauge:
     @property
     def valid_years(self) -> float:
         return float(self.exposure.sum() / 365.25)
+
+    def shorter_than(self, years: int) -> bool:
+        # Whole calendar years can fall a fraction of a day short of as many mean ones.
+        return self.valid_years + 0.01 < years
+
+    @property
+    def years_with_data(self) -> Array:
+        return np.unique(self.year[np.isfinite(self.steps).any(axis=1)])
 
     def sum_by_day(self, values: Array) -> Array:
         return np.bincount(self.day, values, DAYS)
@@ -101,17 +108,17 @@ def as_gauge(record: RecordArgument | Gauge) -> Gauge:
     if (gaps == 0).any():
         repeated = index[order[np.argmin(gaps)]]
         raise InputError(f"the record has {repeated} twice; keep one value, as wxgen.read_record does")
-    step = int(np.gcd.reduce(gaps)) if len(gaps) else _SECONDS_A_DAY
-    if len(gaps) and gaps.min() > _SECONDS_A_DAY:
+    step = int(np.gcd.reduce(gaps)) if len(gaps) else SECONDS_A_DAY
+    if len(gaps) and gaps.min() > SECONDS_A_DAY:
         raise InputError(
-            f"the record's steps are {gaps.min() / _SECONDS_A_DAY:g} days or more; give daily or finer rain"
+            f"the record's steps are {gaps.min() / SECONDS_A_DAY:g} days or more; give daily or finer rain"
         )
-    if _SECONDS_A_DAY % step or step < 60 or (len(gaps) and np.mean(gaps == step) < 0.2):
+    if SECONDS_A_DAY % step or step < 60 or (len(gaps) and np.mean(gaps == step) < 0.2):
         raise InputError(
             "the record's steps are uneven; resample it to steps that divide a day, with NaN for gaps"
         )
-    steps_a_day = _SECONDS_A_DAY // step
-    places = (seconds - seconds[0] // _SECONDS_A_DAY * _SECONDS_A_DAY) // step
+    steps_a_day = SECONDS_A_DAY // step
+    places = (seconds - seconds[0] // SECONDS_A_DAY * SECONDS_A_DAY) // step
     if places[-1] > _MOST_STEPS:
         raise InputError(
             f"the record runs from {index.min()} to {index.max()}, which is too long; check its dates"
@@ -123,7 +130,7 @@ def as_gauge(record: RecordArgument | Gauge) -> Gauge:
             index.floor("D").min(), periods=len(steps), calendar=index.calendar, use_cftime=True
         )
     else:
-        days = pd.DatetimeIndex((seconds[0] // _SECONDS_A_DAY + np.arange(len(steps))).astype("M8[D]"))
+        days = pd.DatetimeIndex((seconds[0] // SECONDS_A_DAY + np.arange(len(steps))).astype("M8[D]"))
     month = np.asarray(days.month) - 1
     day = MONTH_STARTS[month] + np.minimum(days.day, MONTH_LENGTHS[month]) - 1
     return Gauge(steps, np.asarray(days.year), np.asarray(day), days, attrs)

@@ -8,11 +8,12 @@ import numpy as np
 
 from wxgen._arrays import Array
 from wxgen._errors import InputError, warn
+from wxgen._year import SECONDS_A_DAY
 from wxgen.records import words as vocabulary
 from wxgen.records.dates import Date, is_stamp, is_year, parse_clock, parse_date
 from wxgen.records.table import Column, Table
 
-DAY = 86_400
+DAY = SECONDS_A_DAY
 _EXCEL_EPOCH = np.datetime64("1899-12-30")
 _ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}
 _ABSENT = -(2**30)
