@@ -4,174 +4,148 @@ A hundred thousand years of daily dates would take 0.9 GB with their bounds as d
 cftime objects. A slice of a lazy axis that is short enough turns into an ordinary one.
 """
 
-import math
-import re
-from collections.abc import Hashable, Mapping
-from functools import lru_cache
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.lib.mixins import NDArrayOperatorsMixin
 from xarray import IndexSelResult
 from xarray.indexes import PandasIndex
 
 from wxgen._arrays import Array
 from wxgen.ensemble.axis import Axis
-
-_MOST_EAGER_STEPS = {"standard": 2_000_000, "noleap": 400_000}
-_DATE_TEXT = re.compile(r"(\d+)(?:-(\d\d?)(?:-(\d\d?)(?:[T ](\d\d?)(?::(\d\d)(?::00)?)?)?)?)?")
-
-
-def _is_long(axis: Axis) -> bool:
-    return axis.size > _MOST_EAGER_STEPS[axis.calendar]
+from wxgen.ensemble.lazy_dates import LazyDates, date_dtype, is_long, joined, lazy_dates
+from wxgen.ensemble.time_labels import Finder, plain_index
 
 
-def _loaded(value: Any) -> Any:
-    if isinstance(value, list | tuple):
-        return type(value)(map(_loaded, value))
-    return np.asarray(value) if isinstance(value, LazyDates) else value
+class _TimeVariable(xr.Variable):
+    """Stays out of dask, like an `IndexVariable`. It cannot be one, as those hold all their dates."""
+
+    __slots__ = ()
+
+    def chunk(self, *args: Any, **options: Any) -> Any:
+        return self.copy(deep=False) if isinstance(self.data, LazyDates) else super().chunk(*args, **options)
 
 
-class LazyDates(NDArrayOperatorsMixin):
-    """A duck array of an axis's dates, or of their bounds. Only indexing leaves the rest unmade."""
+class _AlignsWithPandasIndex(type):
+    """Makes a class the same dictionary key as `PandasIndex`.
 
-    def __init__(self, axis: Axis, bounds: bool = False) -> None:
-        self.axis, self.bounds = axis, bounds
-        self.shape = (axis.size, 2) if bounds else (axis.size,)
-        self.ndim, self.size = len(self.shape), math.prod(self.shape)
-        self.dtype = np.dtype("M8[s]" if axis.leap_years else object)
+    xarray aligns only indexes that share a key holding `type(index)`, and has no hook to widen that. A true
+    `PandasIndex` round a lazy pandas index would pass, but it would lean on pandas' private parts, and xarray
+    would make all its dates to show it. If xarray drops the key, aligning with an ordinary index raises.
+    """
 
-    def __len__(self) -> int:
-        return self.axis.size
+    def __eq__(cls, other: object) -> bool:
+        return other is cls or other is PandasIndex
 
-    def __getitem__(self, key: Any) -> Any:
-        keys = [part for part in (key if isinstance(key, tuple) else (key,)) if part is not Ellipsis]
-        if len(keys) > self.ndim or any(part is None for part in keys):
-            return np.asarray(self)[key]
-        steps, side = [*keys, slice(None), slice(None)][:2]
-        if isinstance(steps, slice):
-            start, stop, stride = steps.indices(len(self))
-            part = self.axis.part(start, stop)
-            if stride == 1 and _is_long(part) and isinstance(side, slice) and side == slice(None):
-                return LazyDates(part, self.bounds)
-            positions = np.arange(start, stop, stride)
-        elif np.asarray(steps).dtype == bool:
-            positions = np.flatnonzero(steps)
-        else:
-            if np.any((np.asarray(steps) >= len(self)) | (np.asarray(steps) < -len(self))):
-                raise IndexError(f"index out of bounds for a time axis of {len(self)} steps")
-            positions = np.asarray(steps) % len(self)
-        if self.bounds:
-            paired = not isinstance(steps, slice) and not isinstance(side, slice)
-            positions = (np.add if paired else np.add.outer)(positions, np.arange(2)[side])
-        return self.axis.dates(positions)
-
-    def __array__(self, dtype: Any = None, copy: Any = None) -> Array:
-        positions = np.arange(len(self))
-        return np.asarray(self.axis.dates(positions[:, None] + [0, 1] if self.bounds else positions), dtype)
-
-    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
-        if function is np.result_type:
-            return function(*(arg.dtype if isinstance(arg, LazyDates) else arg for arg in args))
-        return function(*_loaded(args), **{name: _loaded(value) for name, value in kwargs.items()})
-
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **kwargs: Any) -> Any:
-        return getattr(ufunc, method)(*_loaded(inputs), **kwargs)
-
-    def astype(self, dtype: Any, **options: Any) -> Array:
-        return np.asarray(self).astype(dtype, **options)
-
-    def ravel(self) -> Array:
-        return np.asarray(self).ravel()
-
-    def reshape(self, *shape: Any) -> Array:
-        return np.asarray(self).reshape(*shape)
-
-    def transpose(self, *axes: Any) -> Any:
-        return np.asarray(self).transpose(*axes) if self.bounds else self
-
-    def __dask_tokenize__(self) -> tuple[Any, ...]:
-        return "LazyDates", repr(self.axis), self.bounds
-
-    def __repr__(self) -> str:
-        return f"{self[0]} ... {self[-1]}".replace("\n", "")
-
-    def _repr_inline_(self, width: int) -> str:
-        return repr(self)[:width]
+    def __hash__(cls) -> int:
+        return hash(PandasIndex)
 
 
-class LazyTimeIndex(xr.Index):
-    """Selects by date with arithmetic, years past 9999 included."""
+class LazyTimeIndex(PandasIndex, metaclass=_AlignsWithPandasIndex):
+    """A `PandasIndex` whose pandas index is made when first used.
 
-    def __init__(self, axis: Axis) -> None:
-        self.axis = axis
+    Each override is a short cut that avoids using it. All else is inherited, and so answers as usual.
+    """
 
-    def create_variables(
-        self, variables: Mapping[Any, xr.Variable] | None = None
-    ) -> dict[Hashable, xr.Variable]:
-        old = (variables or {}).get("time")
+    def __new__(cls, axis: Any, *args: Any, **options: Any) -> Any:
+        # Inherited methods build their results by calling the class with a pandas index.
+        return super().__new__(cls) if isinstance(axis, Axis) else PandasIndex(axis, *args, **options)
+
+    def __init__(self, axis: Axis, name: Hashable = "time", dim: Hashable = "time") -> None:
+        self.axis, self.name, self.dim, self.coord_dtype = axis, name, dim, date_dtype(axis)
+
+    @cached_property
+    def index(self) -> pd.Index:
+        return self._plain(np.asarray(lazy_dates(self.axis))).index
+
+    def _plain(self, dates: Array) -> PandasIndex:
+        return plain_index(self.axis, dates, self.name, self.dim)
+
+    def _of(self, dates: Any) -> PandasIndex:
+        if isinstance(dates, LazyDates) and dates.picks is None and is_long(dates.axis):
+            return LazyTimeIndex(dates.axis, self.name, self.dim)
+        return self._plain(np.asarray(dates))
+
+    def _offset(self, other: xr.Index) -> int | None:
+        """Where another lazy index with the same steps starts."""
+        if not isinstance(other, LazyTimeIndex):
+            return None
+        offset = other.axis.first - self.axis.first
+        return offset if other.axis == self.axis.part(offset, offset + other.axis.size) else None
+
+    def _window(self, other: PandasIndex) -> Array | None:
+        return Finder(self.axis, self.name).window(other.index)
+
+    def create_variables(self, variables: Mapping[Any, xr.Variable] | None = None) -> dict[Any, xr.Variable]:
+        old = (variables or {}).get(self.name)
         described = {} if old is None else {"attrs": old.attrs, "encoding": old.encoding}
-        return {"time": xr.Variable("time", LazyDates(self.axis), **described)}
+        return {self.name: _TimeVariable((self.dim,), lazy_dates(self.axis), **described)}
 
-    def to_pandas_index(self) -> pd.Index:
-        return _pandas_index(self.axis, np.asarray(LazyDates(self.axis)))
-
-    def equals(self, other: xr.Index, **_: Any) -> bool:
-        return isinstance(other, LazyTimeIndex) and other.axis == self.axis
-
-    def isel(self, indexers: Mapping[Any, Any]) -> Any:
-        key = indexers["time"]
+    def isel(self, indexers: Mapping[Any, Any]) -> PandasIndex | None:
+        key = indexers[self.dim]
         if isinstance(key, xr.Variable):
-            if key.dims != ("time",):
+            if key.dims != (self.dim,):
                 return None
             key = key.values
-        dates = LazyDates(self.axis)[key]
-        if isinstance(dates, LazyDates):
-            return LazyTimeIndex(dates.axis)
-        return PandasIndex(_pandas_index(self.axis, dates), "time", dates.dtype) if dates.ndim else None
+        dates = lazy_dates(self.axis)[key, ...]
+        return self._of(dates) if dates.ndim else None
 
-    def sel(self, labels: dict[Any, Any], method: str | None = None, tolerance: Any = None) -> IndexSelResult:
-        label = labels["time"]
-        if isinstance(label, slice):
-            start = 0 if label.start is None else self._span(label.start)[0]
-            stop = self.axis.size if label.stop is None else self._span(label.stop)[1]
-            return IndexSelResult({"time": slice(max(start, 0), max(stop, 0), label.step)})
-        if np.asarray(label).dtype == bool:
-            return IndexSelResult({"time": np.asarray(label)})
-        if np.ndim(label) or method is not None:
-            return PandasIndex(self.to_pandas_index(), "time").sel(labels, method, tolerance)
-        start, stop = self._span(label.values[()] if isinstance(label, xr.DataArray) else label)
-        if stop <= max(start, 0) or start >= self.axis.size:
-            raise KeyError(f"{label} is not on the time axis")
-        return IndexSelResult({"time": start if stop == start + 1 else slice(max(start, 0), stop)})
+    def sel(self, labels: dict[Any, Any], method: Any = None, tolerance: Any = None) -> IndexSelResult:
+        found = Finder(self.axis, self.name).find(labels[self.name], method=method, tolerance=tolerance)
+        return super().sel(labels, method, tolerance) if found is None else IndexSelResult({self.dim: found})
 
-    def _span(self, label: Any) -> tuple[int, int]:
-        """The steps that a date names. Text such as "12001-05" names all of its month."""
-        if not isinstance(label, str):
-            position = self.axis.position(label)
-            return math.ceil(position), math.floor(position) + 1
-        match = _DATE_TEXT.fullmatch(label)
-        if not match or not 1 <= int(match[2] or 1) <= 12:
-            raise KeyError(f"{label!r} is not a date of the form YYYY-MM-DD")
-        year, month, day, hour, minute = (int(field) if field else None for field in match.groups())
-        assert year is not None
-        if month is None:
-            return int(self.axis.new_year(year)), int(self.axis.new_year(year + 1))
-        start, end = (int(self.axis.new_month(year + past // 12, past % 12)) for past in (month - 1, month))
-        if day is None:
-            return start, end
-        minutes = 1440 * (day - 1) + 60 * (hour or 0) + (minute or 0)
-        length = 1440 if hour is None else 60 if minute is None else 1
-        first, last = (
-            start + math.ceil(60 * at / self.axis.step_seconds) for at in (minutes, minutes + length)
+    def equals(self, other: xr.Index, **options: Any) -> bool:
+        if isinstance(other, LazyTimeIndex):
+            return (other.axis, other.dim) == (self.axis, self.dim)
+        return super().equals(other, **options)
+
+    def join(self, other: Any, how: str = "inner") -> Any:
+        # The aligner calls this through the class, so `self` may be an ordinary index.
+        if isinstance(self, LazyTimeIndex):
+            if (offset := self._offset(other)) is not None:
+                starts, stops = sorted([0, offset]), sorted([self.axis.size, offset + other.axis.size])
+                if how != "outer":
+                    return self._of(lazy_dates(self.axis.part(starts[1], stops[0])))
+                if starts[1] <= stops[0]:
+                    return self._of(lazy_dates(self.axis.part(starts[0], stops[1])))
+            elif how != "outer" and (window := self._window(other)) is not None:
+                return self._plain(self.axis.dates(window)).join(other, how)
+        return PandasIndex.join(self, other, how)
+
+    def reindex_like(self, other: Any, method: Any = None, tolerance: Any = None) -> dict[Hashable, Any]:
+        if (offset := self._offset(other)) is not None and method is None and tolerance is None:
+            positions = np.arange(offset, offset + other.axis.size)
+            positions[(positions < 0) | (positions >= self.axis.size)] = -1
+            return {self.dim: positions}
+        if (window := self._window(other)) is None:
+            return super().reindex_like(other, method, tolerance)
+        found = self._plain(self.axis.dates(window)).reindex_like(other, method, tolerance)[self.dim]
+        return {self.dim: np.where(found < 0, -1, window[found])}
+
+    @classmethod
+    def concat(cls, indexes: Sequence[Any], dim: Hashable, positions: Any = None) -> Any:
+        if positions is None and all(index.dim == dim for index in indexes):
+            pieces = [lazy_dates(i.axis) if isinstance(i, cls) else np.asarray(i.index) for i in indexes]
+            if (dates := joined(pieces)) is not None:
+                return indexes[0]._of(dates)
+        return PandasIndex.concat(indexes, dim, positions)
+
+    def rename(self, name_dict: Mapping[Any, Hashable], dims_dict: Mapping[Any, Hashable]) -> "LazyTimeIndex":
+        return LazyTimeIndex(
+            self.axis, name_dict.get(self.name, self.name), dims_dict.get(self.dim, self.dim)
         )
-        return min(first, end), min(last, end)
 
+    def _copy(self, deep: bool = True, memo: Any = None) -> "LazyTimeIndex":
+        return LazyTimeIndex(self.axis, self.name, self.dim)
 
-def _pandas_index(axis: Axis, dates: Array) -> pd.Index:
-    return pd.DatetimeIndex(dates) if axis.leap_years else xr.CFTimeIndex(dates)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LazyTimeIndex, (self.axis, self.name, self.dim)
+
+    def __repr__(self) -> str:
+        return f"LazyTimeIndex({lazy_dates(self.axis)!r})"
 
 
 @lru_cache(maxsize=2)
@@ -179,7 +153,7 @@ def _eager(axis: Axis) -> tuple[pd.Index, Array]:
     edges = axis.dates(np.arange(axis.size + 1))
     bounds = np.column_stack([edges[:-1], edges[1:]])
     bounds.flags.writeable = False
-    return _pandas_index(axis, edges[:-1]), bounds
+    return plain_index(axis, edges[:-1]).index, bounds
 
 
 def time_coordinates(axis: Axis, others: xr.Coordinates | None = None) -> xr.Coordinates:
@@ -188,11 +162,11 @@ def time_coordinates(axis: Axis, others: xr.Coordinates | None = None) -> xr.Coo
     attrs = {"standard_name": "time", "long_name": "start of the step", "axis": "T"}
     index: xr.Index
     bounds: Any
-    if _is_long(axis):
-        index, bounds = LazyTimeIndex(axis), LazyDates(axis, bounds=True)
+    if is_long(axis):
+        index, bounds = LazyTimeIndex(axis), lazy_dates(axis, bounds=True)
     else:
         starts, bounds = _eager(axis)
-        index = PandasIndex(starts, "time", bounds.dtype)
+        index = PandasIndex(starts.copy(), "time", bounds.dtype)
     time = index.create_variables()["time"]
     time.attrs, time.encoding = {**attrs, "bounds": "time_bnds"}, encoding
     variables = {"time": time, "time_bnds": xr.Variable(("time", "bnds"), bounds, encoding=encoding)}
