@@ -1,6 +1,7 @@
 """What the closed forms have in common."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,10 @@ from scipy import special
 
 from wxgen import _options
 from wxgen._arrays import Array
+from wxgen._errors import InputError
+
+# Far beyond any season, and a series this long takes tens of megabytes.
+MOST_TERMS = 1_000_000
 
 
 def positive(**values: float) -> None:
@@ -21,13 +26,49 @@ def chances(**values: float) -> None:
         _options.number(name, value, 0, 1)
 
 
+def summable(**means: float) -> None:
+    """Mean counts, whose series have a term for each likely count."""
+    positive(**means)
+    for name, mean in means.items():
+        if mean > MOST_TERMS:
+            raise InputError(
+                f"{name} must be at most {MOST_TERMS:,}, not {mean!r}; so many give a normal law, so use that"
+            )
+
+
+def evaluate(formula: Callable[[Array], Array], x: ArrayLike, *, at_infinity: float, terms: int = 1) -> Any:
+    """A function that is 0 below zero. `formula` is given only finite x of 0 or more, in flat arrays.
+
+    They come in batches, so that a series of many `terms` at many points takes little memory.
+    """
+    points = np.asarray(x, float)
+    flat = points.ravel()
+    result = np.select([flat < 0, flat == np.inf], [0.0, at_infinity], np.nan)
+    inside, batch = np.flatnonzero((flat >= 0) & (flat < np.inf)), max(MOST_TERMS // terms, 1)
+    # A huge x may overflow when it is scaled, and each formula has the right limit there.
+    with np.errstate(over="ignore"):
+        for first in range(0, len(inside), batch):
+            places = inside[first : first + batch]
+            result[places] = formula(flat[places])
+    return result.reshape(points.shape)[()]
+
+
+def cdf(formula: Callable[[Array], Array], x: ArrayLike, terms: int = 1) -> Any:
+    """`evaluate` for a CDF, which rounding must not carry outside 0 to 1."""
+    return np.clip(evaluate(formula, x, at_infinity=1, terms=terms), 0, 1)
+
+
 def likely_counts(mean: float) -> Array:
     """Every count that a Poisson law of this mean gives with a chance above 1e-17."""
     return np.arange(math.ceil(mean + 10 * math.sqrt(mean) + 30))
 
 
-def gamma_mixture_cdf(x: ArrayLike, masses: Array, shape: float, shift: float = 0.0) -> Any:
-    """`masses[0]` plus the sum over n of `masses[n] P(n shape, x - n shift)`, for x of 0 or more."""
-    values, counts = np.asarray(x, float), np.arange(1, len(masses))
-    sums = special.gammainc(counts * shape, np.maximum(values[..., None] - counts * shift, 0))
-    return np.where(values < 0, 0, masses[0] + sums @ masses[1:])[()]
+def gamma_mixture_cdf(x: ArrayLike, masses: Array, shape: float, rate: float, shift: float = 0.0) -> Any:
+    """`masses[0]` plus the sum over n of `masses[n] P(n shape, rate (x - n shift))`."""
+    counts = np.arange(1, len(masses))
+
+    def mixture(x: Array) -> Array:
+        excess = np.maximum(x[:, None] - counts * shift, 0)
+        return masses[0] + special.gammainc(counts * shape, rate * excess) @ masses[1:]
+
+    return cdf(mixture, x, len(masses))

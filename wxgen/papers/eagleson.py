@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from wxgen._arrays import Array
-from wxgen.papers._series import gamma_mixture_cdf, likely_counts, positive
+from wxgen.papers._series import cdf, gamma_mixture_cdf, likely_counts, positive, summable
 
 __all__ = [
     "annual_cdf",
@@ -28,9 +28,10 @@ def annual_cdf(z: ArrayLike, *, storms: float, shape: float) -> Any:
     >>> round(float(annual_cdf(1.0, storms=109, shape=0.5)), 4)
     0.5184
     """
-    positive(storms=storms, shape=shape)
+    summable(storms=storms)
+    positive(shape=shape)
     masses = stats.poisson.pmf(likely_counts(storms), storms)
-    return gamma_mixture_cdf(storms * shape * np.asarray(z), masses, shape)
+    return gamma_mixture_cdf(z, masses, shape, storms * shape)
 
 
 def annual_variance(*, storms: float, shape: float) -> float:
@@ -49,19 +50,31 @@ def pulse_laws(*, duration: float, gap: float, intensity: float) -> dict[str, An
 def interarrival_cdf(time: ArrayLike, *, duration: float, gap: float) -> Any:
     """The CDF of a duration plus a gap, from their means (eq. 47). It holds for equal means too."""
     positive(duration=duration, gap=gap)
-    time = np.maximum(time, 0)
     slow, fast = sorted((1 / duration, 1 / gap))
-    return 1 - np.exp(-slow * time) * (1 + slow * time * special.exprel((slow - fast) * time))
+
+    def formula(time: Array) -> Array:
+        time = np.minimum(time, 1e3 / slow)  # The CDF is 1 by then, and an overflow would give 0 * inf.
+        return 1 - np.exp(-slow * time) * (1 + slow * time * special.exprel((slow - fast) * time))
+
+    return cdf(formula, time)
 
 
 def bessel_depth_cdf(depth: ArrayLike, *, intensity: float, duration: float) -> Any:
     """The CDF of an exponential intensity times an independent duration, from their means (eq. 53)."""
     positive(intensity=intensity, duration=duration)
-    root = np.clip(2 * np.sqrt(np.maximum(depth, 0) / (intensity * duration)), 1e-150, 1e3)
-    return np.maximum(1 - root * special.k1(root), 0)
+
+    def formula(depth: Array) -> Array:
+        root = np.clip(2 * np.sqrt(depth / (intensity * duration)), 1e-150, 1e3)
+        return 1 - root * special.k1(root)
+
+    return cdf(formula, depth)
 
 
 def plotting_positions(values: ArrayLike) -> tuple[Array, Array]:
-    """The values in order, and rank / (N + 1) for each (eq. 54)."""
+    """The values in order, and rank / (N + 1) for each (eq. 54).
+
+    NaNs come last, with a position of NaN, and do not count in N.
+    """
     ranked = np.sort(np.asarray(values, float), axis=None)
-    return ranked, np.arange(1, len(ranked) + 1) / (len(ranked) + 1)
+    known = ~np.isnan(ranked)
+    return ranked, np.where(known, np.arange(1, len(ranked) + 1) / (known.sum() + 1), np.nan)

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from wxgen import _options
-from wxgen.papers._series import gamma_mixture_cdf, likely_counts, positive
+from wxgen._arrays import Array
+from wxgen.papers._series import cdf, evaluate, gamma_mixture_cdf, likely_counts, positive, summable
 from wxgen.papers.eagleson import annual_cdf as constant_season_cdf
 
 __all__ = [
@@ -29,11 +30,15 @@ def count_pmf(count: ArrayLike, *, storms: float, min_storms: float = 0.0) -> An
     """P(N = n) = [P(n + 1, 2m - m0) - P(n + 1, m0)] / (2 (m - m0)), which is eq. 39 where m0 = 0."""
     positive(storms=storms)
     spread = storms - _options.number("min_storms", min_storms, 0, storms)
-    if spread < 1e-5:  # The difference would lose more than the Poisson limit does.
-        return stats.poisson.pmf(count, storms)
-    count = np.asarray(count)
-    between = special.gammainc(count + 1, storms + spread) - special.gammainc(count + 1, min_storms)
-    return np.where((count >= 0) & (count % 1 == 0), between / (2 * spread), 0)[()]
+
+    def formula(count: Array) -> Array:
+        count = np.minimum(count, 1e300)  # Beyond this the logarithm of its factorial overflows.
+        if spread < 1e-5:  # The difference would lose more than the Poisson limit does.
+            return stats.poisson.pmf(count, storms)
+        between = special.gammainc(count + 1, storms + spread) - special.gammainc(count + 1, min_storms)
+        return np.where(count % 1 == 0, between / (2 * spread), 0)
+
+    return evaluate(formula, count, at_infinity=0)
 
 
 def random_season_cdf(z: ArrayLike, *, storms: float, shape: float, min_storms: float = 0.0) -> Any:
@@ -41,9 +46,10 @@ def random_season_cdf(z: ArrayLike, *, storms: float, shape: float, min_storms: 
 
     `constant_season_cdf` is case 1 (eq. 31), where m0 = m.
     """
-    positive(storms=storms, shape=shape)
+    summable(storms=storms)
+    positive(shape=shape)
     masses = count_pmf(likely_counts(2 * storms), storms=storms, min_storms=min_storms)
-    return gamma_mixture_cdf(storms * shape * np.asarray(z), masses, shape)
+    return gamma_mixture_cdf(z, masses, shape, storms * shape)
 
 
 def variance_parts(*, storms: float, shape: float, min_storms: float = 0.0) -> dict[str, float]:
@@ -56,12 +62,19 @@ def variance_parts(*, storms: float, shape: float, min_storms: float = 0.0) -> d
 def humid_cdf(z: ArrayLike, *, order: float) -> Any:
     """Case 2, a constant number of storms: P(m k, m k z), with `order` = m k (eq. 35)."""
     positive(order=order)
-    return special.gammainc(order, order * np.maximum(z, 0))
+    return cdf(lambda z: special.gammainc(order, order * z), z)
 
 
 def humid_order(totals: ArrayLike) -> float:
-    """m k from annual totals alone: one over the variance of z, by the first term of eq. 28."""
+    """m k from annual totals alone: one over the variance of z, by the first term of eq. 28.
+
+    It is NaN if any total is NaN or infinite.
+    """
     totals = np.asarray(totals, float)
+    if not np.isfinite(totals).all():
+        return np.nan
+    # The ratio has no unit, and scaling by a power of two keeps the squares in range without rounding.
+    totals = np.ldexp(totals, -np.frexp(np.abs(totals).max(initial=0))[1])
     spread = float(totals.var(ddof=1)) if totals.size > 1 else 0.0
     positive(**{"the variance of the totals": spread})
     return float(totals.mean() ** 2 / spread)
@@ -69,6 +82,6 @@ def humid_order(totals: ArrayLike) -> float:
 
 def arid_cdf(z: ArrayLike, *, storms: float) -> Any:
     """Case 3, a constant depth and m0 = 0: the sum over n <= m z of P(n + 1, 2m) / (2m) (eq. 41)."""
-    positive(storms=storms)
-    counts = likely_counts(2 * storms)
-    return (counts <= storms * np.asarray(z)[..., None] * (1 + 1e-12)) @ count_pmf(counts, storms=storms)
+    summable(storms=storms)
+    sums = np.cumsum(count_pmf(likely_counts(2 * storms), storms=storms))
+    return cdf(lambda z: sums[np.minimum(storms * z * (1 + 1e-12), len(sums) - 1).astype(int)], z)

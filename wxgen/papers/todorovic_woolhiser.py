@@ -12,9 +12,12 @@ from scipy import special
 
 from wxgen import _options
 from wxgen._arrays import Array
-from wxgen.papers._series import chances, gamma_mixture_cdf, positive
+from wxgen.papers._series import cdf, chances, gamma_mixture_cdf, positive
 
 __all__ = ["NDay", "gabriel_pmf"]
+
+# Gabriel's sums take time as the square of the days.
+_MOST_DAYS = 100_000
 
 
 def gabriel_pmf(days: int, *, p01: float, p11: float, wet_before: float) -> Array:
@@ -24,7 +27,7 @@ def gabriel_pmf(days: int, *, p01: float, p11: float, wet_before: float) -> Arra
     n + 1/2 - |2k - n - 1/2|, b is ceil(c / 2), and an empty sum counts as 1.
     """
     chances(p01=p01, p11=p11, wet_before=wet_before)
-    days = _options.whole_number("days", days, 1)
+    days = _options.whole_number("days", days, 1, _MOST_DAYS)
     # Eq. 15 is eq. 12 with wet and dry exchanged.
     after_wet, after_dry = _same_as_before(days, p11, p01), _same_as_before(days, 1 - p01, 1 - p11)[::-1]
     return wet_before * after_wet + (1 - wet_before) * after_dry
@@ -70,7 +73,7 @@ class NDay:
     _thinned: bool = False
 
     def __post_init__(self) -> None:
-        _options.whole_number("days", self.days, 1)
+        _options.whole_number("days", self.days, 1, _MOST_DAYS)
         _options.number("threshold", self.threshold)
         positive(mean=self.mean)
         chances(p01=self.p01, p11=self.p11)
@@ -107,12 +110,17 @@ class NDay:
 
     def total_cdf(self, x: ArrayLike) -> Any:
         """P(N = 0) + sum of P(N = k) P(k, l (x - k T)) (eqs. 7 and 22, whose divisor is Gamma(k))."""
-        return gamma_mixture_cdf(np.asarray(x) / self.mean, self.count_pmf(), 1, self.threshold / self.mean)
+        return gamma_mixture_cdf(x, self.count_pmf(), 1, 1 / self.mean, self.threshold)
 
     def maximum_cdf(self, x: ArrayLike) -> Any:
         """The sum of P(N = k) H(x)**k (eqs. 6 and 20)."""
-        below = -np.expm1(-np.maximum(np.asarray(x) - self.threshold, 0) / self.mean)
-        return (np.asarray(x) >= 0) * np.polynomial.polynomial.polyval(below, self.count_pmf())
+        masses = self.count_pmf()
+
+        def formula(x: Array) -> Array:
+            below = -np.expm1(-np.maximum(x - self.threshold, 0) / self.mean)
+            return np.polynomial.polynomial.polyval(below, masses)
+
+        return cdf(formula, x)
 
     def total_moments(self) -> tuple[float, float]:
         """The mean and variance of the total (eq. 8)."""

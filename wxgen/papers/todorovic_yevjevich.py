@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from wxgen import _options
+from wxgen._arrays import Array
 from wxgen._year import DAYS, parse_day
 from wxgen.model import Harmonic, Poisson
 from wxgen.model.seasonal import by_day
-from wxgen.papers._series import positive
+from wxgen.papers._series import cdf, evaluate, positive
 
 __all__ = [
     "contagious_count",
@@ -38,8 +39,12 @@ Rate = float | Sequence[float] | Harmonic
 def expected_storms(days: ArrayLike, *, rate: Rate, start: str = "01-01") -> Any:
     """L: the integral of a constant, monthly or harmonic rate over `days` from `start` (eq. 2.47)."""
     daily = np.roll(by_day(Poisson(rate=rate).rate), -parse_day(start, "start"))
-    years, rest = np.divmod(np.maximum(days, 0), DAYS)
-    return years * daily.sum() + np.interp(rest, np.arange(DAYS + 1), np.append(0, daily.cumsum()))
+
+    def formula(days: Array) -> Array:
+        years, rest = np.divmod(days, DAYS)
+        return years * daily.sum() + np.interp(rest, np.arange(DAYS + 1), np.append(0, daily.cumsum()))
+
+    return evaluate(formula, days, at_infinity=np.inf if daily.any() else 0)
 
 
 def storm_count(*, storms: float) -> Any:
@@ -65,9 +70,8 @@ def storms_within_depth(*, depth: float, inverse_depth: float) -> Any:
 
 def time_to_storm_cdf(days: ArrayLike, *, count: int, rate: Rate, start: str = "01-01") -> Any:
     """Third descriptor, the CDF of the time to storm number `count`: P(n, L(t)) (eq. 2.48)."""
-    return special.gammainc(
-        _options.whole_number("count", count, 1), expected_storms(days, rate=rate, start=start)
-    )
+    count = _options.whole_number("count", count, 1)
+    return cdf(lambda storms: special.gammainc(count, storms), expected_storms(days, rate=rate, start=start))
 
 
 def time_to_storm_limit(*, count: int, rate: float) -> Any:
@@ -103,17 +107,25 @@ def window_total_cdf(x: ArrayLike, *, storms: float, inverse_depth: float) -> An
     The double sum is the chance that one Poisson count does not exceed another, a noncentral chi-square.
     """
     positive(storms=storms, inverse_depth=inverse_depth)
-    x = np.asarray(x, float)
-    return np.where(x < 0, 0, 1 - special.chndtr(2 * storms, 2, 2 * inverse_depth * np.maximum(x, 0)))[()]
+    _options.number("storms", storms, 0, 1e9)  # Scipy's sum gives NaN for far more.
+    return cdf(lambda x: 1 - special.chndtr(2 * storms, 2, 2 * _within_reach(inverse_depth * x, storms)), x)
+
+
+def _within_reach(scaled: Array, storms: float) -> Array:
+    """The tail is below the least float from here on, and much farther out the special functions fail."""
+    return np.minimum(scaled, (np.sqrt(storms) + 30) ** 2)
 
 
 def window_total_pdf(x: ArrayLike, *, storms: float, inverse_depth: float) -> Any:
     """Its density above zero (eq. 2.71), in the scaled form of eq. 2.72 with the lost square restored."""
     positive(storms=storms, inverse_depth=inverse_depth)
-    x = np.asarray(x, float)
-    scaled = np.maximum(inverse_depth * x, 1e-200)
-    bessel = np.exp(-((np.sqrt(storms) - np.sqrt(scaled)) ** 2)) * special.i1e(2 * np.sqrt(storms * scaled))
-    return np.where(x < 0, 0, inverse_depth * np.sqrt(storms / scaled) * bessel)[()]
+
+    def formula(x: Array) -> Array:
+        scaled = np.maximum(_within_reach(inverse_depth * x, storms), 1e-200)
+        decay = np.exp(-((np.sqrt(storms) - np.sqrt(scaled)) ** 2))
+        return inverse_depth * np.sqrt(storms / scaled) * decay * special.i1e(2 * np.sqrt(storms * scaled))
+
+    return evaluate(formula, x, at_infinity=0)
 
 
 def window_total_moments(*, storms: float, inverse_depth: float) -> tuple[float, float]:

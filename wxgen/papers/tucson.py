@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from wxgen import _options
-from wxgen.papers._series import chances, likely_counts, positive
+from wxgen._arrays import Array
+from wxgen._errors import InputError
+from wxgen.papers._series import MOST_TERMS, cdf, chances, likely_counts, positive, summable
 
 __all__ = ["depth_cdf", "geometric_total_cdf", "maximum_cdf", "return_period", "total_cdf"]
 
@@ -19,9 +21,9 @@ __all__ = ["depth_cdf", "geometric_total_cdf", "maximum_cdf", "return_period", "
 def depth_cdf(x: ArrayLike, *, p: float = 0.31, weight: float = 0.98, classes: int = 22) -> Any:
     """F(x) = w (1 - p**x) + (1 - w) min(x, K) / K (eq. 7)."""
     chances(p=p, weight=weight)
-    whole = np.floor(np.maximum(x, 0))
-    return weight * (1 - p**whole) + (1 - weight) * np.minimum(
-        whole / _options.whole_number("classes", classes, 1), 1
+    classes = _options.whole_number("classes", classes, 1)
+    return cdf(
+        lambda x: weight * (1 - p ** np.floor(x)) + (1 - weight) * np.minimum(np.floor(x) / classes, 1), x
     )
 
 
@@ -30,7 +32,8 @@ def maximum_cdf(
 ) -> Any:
     """The CDF of the season's largest group: exp(-m (1 - F(x))) (eq. 12)."""
     positive(groups=groups)
-    return (np.asarray(x) >= 0) * np.exp(-groups * (1 - depth_cdf(x, p=p, weight=weight, classes=classes)))
+    below = depth_cdf(x, p=p, weight=weight, classes=classes)
+    return np.where(np.asarray(x, float) < 0, 0, np.exp(-groups * (1 - below)))[()]
 
 
 def return_period(
@@ -45,12 +48,28 @@ def total_cdf(
     x: ArrayLike, *, groups: float, p: float = 0.31, weight: float = 0.98, classes: int = 22
 ) -> Any:
     """The CDF of the season's total (eq. 14), by Panjer's recursion, which is exact for any w."""
-    positive(groups=groups)
+    summable(groups=groups)
     _options.number("p", p, 0, 0.999)
+    chances(weight=weight)
+    classes = _options.whole_number("classes", classes, 1)
     # The total has no mass to speak of beyond this, however large x is.
-    most = int(likely_counts(groups)[-1] * max(classes, 4 / (1 - p)))
-    whole = np.floor(np.clip(x, -1, most)).astype(int)
-    steps = np.arange(max(whole.max(), 0) + 1)
+    most = float(likely_counts(groups)[-1]) * max(classes, 4 / (1 - p))
+
+    def formula(x: Array) -> Array:
+        whole = np.floor(np.where(x < most, x, 0))
+        if whole.max() > MOST_TERMS:
+            raise InputError(
+                f"a total is summed over at most {MOST_TERMS:,} classes, not {whole.max():g}; use wider ones"
+            )
+        sums = _panjer(int(whole.max()), groups, p, weight, classes)
+        return np.where(x < most, sums[whole.astype(int)], 1)
+
+    return cdf(formula, x)
+
+
+def _panjer(last: int, groups: float, p: float, weight: float, classes: int) -> Array:
+    """The CDF of the total at 0, 1, ..., `last`."""
+    steps = np.arange(last + 1)
     weighted = steps[1:] * np.diff(depth_cdf(steps, p=p, weight=weight, classes=classes))
     # Masses are kept as multiples of exp(log_scale), since exp(-m) underflows for several hundred groups.
     masses, log_scale = np.ones(len(steps)), -groups
@@ -59,13 +78,19 @@ def total_cdf(
         if masses[total] > 1e100:
             masses[: total + 1] /= 1e100
             log_scale += np.log(1e100)
-    return np.where(whole < 0, 0, np.cumsum(masses)[whole] * np.exp(log_scale))[()]
+    return np.cumsum(masses) * np.exp(log_scale)
 
 
 def geometric_total_cdf(x: ArrayLike, *, groups: float, p: float = 0.31) -> Any:
     """The same for w = 1, as the paper has it: a Poisson mixture of negative binomials (eqs. 16 to 19)."""
-    positive(groups=groups)
+    summable(groups=groups)
     chances(p=p)
-    x, counts = np.asarray(x, float), likely_counts(groups)[1:]
-    mixture = stats.nbinom.cdf(x[..., None] - counts, counts, 1 - p) @ stats.poisson.pmf(counts, groups)
-    return (x >= 0) * np.exp(-groups) + mixture
+    counts = likely_counts(groups)[1:]
+    masses = stats.poisson.pmf(counts, groups)
+
+    def formula(x: Array) -> Array:
+        # Any p below 1 has long reached 1 by here, and scipy's sum fails for far larger x.
+        failures = np.minimum(x, 1e30)[:, None] - counts
+        return np.exp(-groups) + stats.nbinom.cdf(failures, counts, 1 - p) @ masses
+
+    return cdf(formula, x, len(counts))
