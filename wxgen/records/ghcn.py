@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wxgen._errors import InputError
+from wxgen.records import room
 from wxgen.records.agencies import apply_ghcn_flags
 from wxgen.records.layouts import read_long
 from wxgen.records.readings import Options, Readings, Status
@@ -20,6 +21,8 @@ BY_STATION = re.compile(
 # Daily rain, a total over several days, and the number of days in that total.
 _ELEMENTS = ("PRCP", "MDPR", "DAPR")
 _NAMES = ("station", "date", "element", "value", "measurement", "quality")
+# Each value is held as a list of strings.
+_ROW_BYTES = 500
 
 Row = tuple[int, list[str]]
 
@@ -39,10 +42,12 @@ def read_dly(text: str, options: Options) -> Readings:
                         [line[:11], f"{line[11:17]}{day:02d}", line[17:21], line[at : at + 5], *flags],
                     )
 
+    room.require(2 * len(text) + _ROW_BYTES * 28 * text.count("PRCP"))
     return _readings("GHCN-Daily .dly", list(rows()), options)
 
 
 def read_by_station(text: str, separator: str, options: Options) -> Readings:
+    room.require(len(text) + 56 * text.count("\n") + _ROW_BYTES * text.count("PRCP"))
     rows = []
     for number, line in enumerate(text.upper().replace('"', "").split("\n"), 1):
         cells = line.split(separator)

@@ -10,6 +10,7 @@ import numpy as np
 
 from wxgen._arrays import Array
 from wxgen._errors import InputError
+from wxgen.records import room
 from wxgen.records import words as vocabulary
 from wxgen.records.dates import parse_clock
 from wxgen.records.flags import apply_flags
@@ -203,6 +204,7 @@ def _read_across(
     table: Table, stamps: Stamps, columns: Sequence[Column], options: Options, **across: Array
 ) -> Readings:
     """`across` gives each column's month, day or seconds."""
+    room.require(75 * len(table.lines) * len(columns))
     values, status = (
         np.column_stack(part)
         for part in zip(*(read_values(table, column, options) for column in columns), strict=True)

@@ -8,6 +8,7 @@ import xarray as xr
 from wxgen._arrays import Array
 from wxgen._errors import InputError, warn
 from wxgen._units import MM_PER_UNIT
+from wxgen.records import room
 from wxgen.records.clock import Grid, place_on_grid
 from wxgen.records.readings import DrySteps, Options, Readings, Status
 from wxgen.records.stamps import DAY
@@ -20,6 +21,8 @@ _MOST_MM_A_YEAR = 13_000
 
 def to_record(readings: Readings, options: Options) -> xr.DataArray:
     grid = place_on_grid(readings, readings.stamps_end if options.stamps is None else options.stamps == "end")
+    # A few rows may span many steps, and other calendars hold each time as an object.
+    room.require((30 if grid.calendar == "standard" else 250) * grid.size)
     values = np.where(options.is_missing(readings.values, *_MISSING_CODES), np.nan, readings.values)
     summed = readings.status == Status.ACCUMULATED
     failed = (readings.status == Status.FAILED) & ~np.isnan(values)

@@ -13,7 +13,7 @@ from wxgen._errors import InputError
 from wxgen._text import PathArgument, decode, existing_file
 from wxgen._units import MM_PER_UNIT
 from wxgen.model.file import is_model_text
-from wxgen.records import ghcn, source
+from wxgen.records import ghcn, room, source
 from wxgen.records.agencies import SWAT_HEADER, read_agency_table, read_swat
 from wxgen.records.layouts import read_table
 from wxgen.records.netcdf import read_netcdf
@@ -71,7 +71,11 @@ def read_record(
     try:
         return to_record(_read(file, options), options).assign_attrs(file=file.name)
     except InputError as error:
-        raise InputError(f"{file}{',' if str(error).startswith('line ') else ':'} {error}") from None
+        problem = str(error)
+    except MemoryError:
+        problem = str(room.shortage())
+    # Raised out here, the error does not keep alive the arrays that filled the memory.
+    raise InputError(f"{file}{',' if problem.startswith('line ') else ':'} {problem}")
 
 
 def _codes(missing: Any) -> tuple[float | str, ...]:

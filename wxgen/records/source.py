@@ -1,8 +1,8 @@
 """From a path to content: unpacking archives within a limit, and turning workbooks into text."""
 
 import bz2
+import codecs
 import datetime
-import gzip
 import io
 import lzma
 import re
@@ -12,24 +12,33 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
+from isal import igzip, isal_zlib
 from python_calamine import CalamineError, CalamineWorkbook
 
 from wxgen._errors import InputError
+from wxgen.records import room
+from wxgen.records.sizes import bzip2_size, xz_size
 
 # A century of 5-minute rows takes about 0.3 GB.
 MOST_BYTES = 2_000_000_000
 _MOST_CELLS = 60_000_000
-_BLOCK = 2**24
-_PACKINGS: dict[bytes, Callable[[Any], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
+_BLOCK = 2**22
+_GZIP, _BZIP2, _XZ = b"\x1f\x8b", b"BZh", b"\xfd7zXZ"
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_SHEET_COSTS = {"xl/worksheets/": 3, "xl/sharedStrings": 2, "content.xml": 1}
 _NOT_DATA = re.compile(
     r"(^|/)(\.|__MACOSX)|readme|note|meta|licen[cs]e|(sources|stations|elements)\.txt|\.(html?|pdf)$|/$", re.I
 )
-_DAMAGED = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
+_DAMAGED: tuple[Any, ...] = (
+    OSError,
+    EOFError,
+    zlib.error,
+    isal_zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    RuntimeError,
+)
 
 
 def is_netcdf(head: bytes) -> bool:
@@ -51,34 +60,61 @@ def is_workbook(data: bytes) -> bool:
 def unpack(path: Path, station: str | None) -> bytes:
     """The file's content, through up to two layers of compression."""
     try:
-        data = _read(lambda: path.open("rb"), at_most=path.stat().st_size)
+        data = _read(lambda: path.open("rb"), path.stat().st_size)
         for _ in range(2):
-            unpacker = next((found for magic, found in _PACKINGS.items() if data.startswith(magic)), None)
-            if unpacker:
-                data = _read(lambda: unpacker(io.BytesIO(data)))  # noqa: B023
-            elif data.startswith(_ZIP) and not is_workbook(data):
-                archive = zipfile.ZipFile(io.BytesIO(data))
-                member = archive.getinfo(_data_member(archive, station))
-                data = _read(lambda: archive.open(member), at_most=member.file_size)  # noqa: B023
+            data = _unpacked(data, station)
     except _DAMAGED as error:
         raise InputError(f"it is truncated or damaged ({error}); fetch or compress it again") from None
     return data
 
 
-def _read(opener: Callable[[], IO[bytes]], at_most: float = float("inf")) -> bytes:
-    """Content that may be too large is measured first, so that refusing it takes no memory."""
-    if at_most > MOST_BYTES:
-        size, lines = 0, 1
-        with opener() as stream:
-            while block := stream.read(min(_BLOCK, MOST_BYTES + 1 - size)):
-                size, lines = size + len(block), lines + block.count(b"\n", 0, MOST_BYTES - size)
-        if size > MOST_BYTES:
-            raise InputError(
-                f"line {lines}: it passes the limit of {MOST_BYTES / 1e9:g} GB, counted after decompression; "
-                "keep only the dates and the rain, or a shorter period"
-            )
+def _unpacked(data: bytes, station: str | None) -> bytes:
+    if data.startswith(_GZIP):
+        return _read(lambda: igzip.open(io.BytesIO(data)))
+    if data.startswith(_BZIP2):
+        return _read(lambda: bz2.open(io.BytesIO(data)), guess=bzip2_size(data))
+    if data.startswith(_XZ):
+        return _read(lambda: lzma.open(io.BytesIO(data)), xz_size(data))
+    if data.startswith(_ZIP) and not is_workbook(data):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        member = archive.getinfo(_data_member(archive, station))
+        return _read(lambda: archive.open(member), member.file_size)
+    return data
+
+
+def _read(opener: Callable[[], IO[bytes]], stated: int = 0, *, guess: int = 0) -> bytes:
+    """Content is measured first, so that refusing it takes no memory.
+
+    A size that is `stated`, or for text a `guess` at it, lets the refusal come at the first block.
+    """
+    size, lines, head = 0, 1, b""
     with opener() as stream:
-        return stream.read()
+        while block := stream.read(min(_BLOCK, MOST_BYTES + 1 - size)):
+            head = head or block[:8]
+            lines += int(np.count_nonzero(np.frombuffer(block, np.uint8)[: MOST_BYTES - size] == ord("\n")))
+            size += len(block)
+            expected = max(size, stated, guess if _is_text(head) else 0)
+            room.require(_need(head, min(expected, MOST_BYTES), lines))
+    if size > MOST_BYTES:
+        raise InputError(
+            f"line {lines}: it passes the limit of {MOST_BYTES / 1e9:g} GB, counted after decompression; "
+            "keep only the dates and the rain, or a shorter period"
+        )
+    with opener() as stream:
+        return stream.read(size)
+
+
+def _is_text(head: bytes) -> bool:
+    return not (is_netcdf(head) or head.startswith((_GZIP, _BZIP2, _XZ, _ZIP, _OLD_EXCEL)))
+
+
+def _need(head: bytes, size: int, lines: int) -> int:
+    """Text is held three times over at first, and then twice beside the places of its lines and cells."""
+    if not _is_text(head):
+        return size
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        size //= 2
+    return max(3 * size, 2 * size + 32 * lines)
 
 
 def _data_member(archive: zipfile.ZipFile, station: str | None) -> str:
@@ -112,6 +148,7 @@ def _check_workbook_size(archive: zipfile.ZipFile) -> None:
         raise InputError(
             f"it passes the limit of {MOST_BYTES / 1e9:g} GB, counted after decompression; save it as CSV"
         )
+    need = 0
     for member in archive.infolist():
         with archive.open(member) as stream:
             extent = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', stream.read(4096))
@@ -124,6 +161,11 @@ def _check_workbook_size(archive: zipfile.ZipFile) -> None:
             raise InputError(
                 f"line {int(extent[2])}: a sheet reaches past {_MOST_CELLS:,} cells; delete the stray cells"
             )
+        # Filled cells cost in step with their XML, and empty ones within the extent cost too.
+        weight = next((each for start, each in _SHEET_COSTS.items() if member.filename.startswith(start)), 0)
+        need += max(weight * member.file_size, 40 * columns * int(extent[2]) if extent else 0)
+    # The workbook's reader aborts the process when it runs out.
+    room.require(need)
 
 
 def _cell_text(cell: Any) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from wxgen._arrays import Array
 from wxgen._errors import InputError
 from wxgen.kernels.cells import split_cells
+from wxgen.records import room
 from wxgen.records.dates import is_stamp, parse_clock
 from wxgen.records.sniffing import Dialect, cells_of, key_of, sniff
 from wxgen.records.table import NUMBER, Column, Table
@@ -45,6 +46,7 @@ def _cut_at_ruler(text: str) -> str:
     if not ruler or "\t" in text:
         return text
     spans = [match.span() for match in re.finditer("-+", ruler[2])]
+    room.require(3 * len(text) + 110 * text.count("\n"))
     lines = [ruler[1], "", *text[ruler.end() :].split("\n")]
     if any(line[end : end + 1].strip() for line in lines for _, end in spans):
         return text
@@ -61,6 +63,7 @@ def _split(data: bytes, dialect: Dialect) -> tuple[Array, Array, Array]:
         width = widest
         if width * len(lines) > 4 * len(data) + 10**6:
             raise InputError(f"some row has {width:,} cells, far more than the rest; keep only the table")
+        room.require((9 * width + 8) * len(lines))
         starts, ends = np.zeros((2, width, len(lines)), np.uint32)
         rows, widest, unclosed = split_cells(
             np.frombuffer(data, np.uint8), ord(dialect.separator), starts, ends, lines

@@ -9,6 +9,7 @@ import numpy as np
 from wxgen._arrays import Array
 from wxgen._errors import InputError, warn
 from wxgen._year import SECONDS_A_DAY
+from wxgen.records import room
 from wxgen.records import words as vocabulary
 from wxgen.records.dates import Date, is_stamp, is_year, parse_clock, parse_date
 from wxgen.records.table import Column, Table
@@ -49,6 +50,7 @@ def _split_days(days: Array) -> tuple[Array, Array, Array]:
 
 
 def read_stamps(table: Table, day_first: bool | None) -> Stamps:
+    room.require(66 * len(table.lines))
     column = _date_column(table)
     stamps = _from_dates(table, column, day_first) if column else _from_parts(table, day_first)
     if stamps.day is not None and (stamps.seconds is None or not stamps.seconds.any()):
@@ -89,6 +91,7 @@ def _from_dates(table: Table, column: Column, day_first: bool | None) -> Stamps:
     if column.share(is_stamp) <= 0.5:
         return _from_day_numbers(table, column)
     dates, clocks = column.split_at_clock()
+    room.require(300 * dates.distinct)
     parsed = [parse_date(text) or Date(_ABSENT, 0, 0) for text in dates.texts]
     fields = np.array([(*date[:3], date.order == "any", date.seconds) for date in parsed], np.int64)
     of_row = dates.codes
