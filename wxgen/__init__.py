@@ -11,8 +11,7 @@ from wxgen._errors import DataWarning, InputError
 from wxgen._version import __version__
 
 if TYPE_CHECKING:
-    from wxgen import estimators, laws, model, papers
-    from wxgen.analysis import plots
+    from wxgen import estimators, laws, model, papers, plots
     from wxgen.analysis.compare import compare
     from wxgen.analysis.report import report
     from wxgen.analysis.storage import sequent_peak
@@ -66,13 +65,7 @@ __all__ = [
     "write",
 ]
 
-_SUBMODULES = {
-    "estimators": "estimators",
-    "laws": "laws",
-    "model": "model",
-    "papers": "papers",
-    "plots": "analysis.plots",
-}
+_SUBMODULES = ("estimators", "laws", "model", "papers", "plots")
 _HOMES = {
     "Model": "model.model",
     "Verification": "analysis.verify",
@@ -102,7 +95,7 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     if name in _SUBMODULES:
-        return import_module(f"wxgen.{_SUBMODULES[name]}")
+        return import_module(f"wxgen.{name}")
     if name in _HOMES:
         return getattr(import_module(f"wxgen.{_HOMES[name]}"), name)
     raise AttributeError(f"module 'wxgen' has no attribute {name!r}")

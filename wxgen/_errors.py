@@ -20,7 +20,15 @@ class DataWarning(UserWarning):
 def warn(message: str) -> None:
     """Issue a `DataWarning` that points at the caller's line, however deep in wxgen it arose."""
     frame: FrameType | None = sys._getframe()
-    depth = 1
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, depth = frame.f_back, depth + 1
-    warnings.warn(message, DataWarning, stacklevel=depth)
+    depth = level = 1
+    # The outermost of our frames, since a library's may lie between two of them.
+    while frame is not None:
+        depth += 1
+        level = depth if frame.f_code.co_filename.startswith(_PACKAGE) else level
+        frame = frame.f_back
+    warnings.warn(message, DataWarning, stacklevel=level)
+
+
+def as_sentence(clause: str) -> str:
+    """An error's text as a warning's, which is a sentence."""
+    return f"{clause[0].upper()}{clause[1:]}."

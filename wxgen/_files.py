@@ -1,16 +1,18 @@
 """Outputs that appear under their final names only when complete."""
 
+import hashlib
 import os
 import re
 import secrets
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 
 from wxgen._errors import InputError
+from wxgen._locks import locked
 
 
 def check_output(path: str | PathLike[str], *, overwrite: bool, folder: bool = False) -> Path:
@@ -32,11 +34,55 @@ def check_output(path: str | PathLike[str], *, overwrite: bool, folder: bool = F
     return target
 
 
-def check_apart(output: Path, *inputs: Path | None) -> None:
-    """Refuse to write over what is being read, even when asked to overwrite."""
-    for source in filter(None, inputs):
-        if output.expanduser().resolve() == source.expanduser().resolve():
+@contextmanager
+def claimed(path: str | PathLike[str], *, overwrite: bool, folder: bool = False) -> Iterator[Path]:
+    """An output that has passed `check_output`, and that no other run can write until the block ends."""
+    target = check_output(path, overwrite=overwrite, folder=folder)
+    with sole_writer(target):
+        # A rival may have finished since the first check.
+        yield check_output(target, overwrite=overwrite, folder=folder)
+
+
+@contextmanager
+def sole_writer(target: Path, called: Path | None = None) -> Iterator[None]:
+    """Make the target's folder and lock its name. A failure leaves no new folder."""
+    made = [parent for parent in target.absolute().parents if not parent.exists()]
+    try:
+        with ExitStack() as stack:
+            with writing_to(target):
+                lock = target.absolute().with_name(f".{_short_name(target)}.lock")
+                stack.enter_context(locked(lock, called or target))
+            yield
+    except BaseException:
+        for parent in made:
+            with suppress(OSError):
+                parent.rmdir()
+        raise
+
+
+def _short_name(target: Path) -> str:
+    """A name that leaves room for an ending, within the 255 bytes that file systems allow."""
+    name = os.fsencode(target.name)
+    return target.name if len(name) <= 200 else hashlib.sha256(name).hexdigest()
+
+
+def is_same(first: Path, second: Path) -> bool:
+    """Whether two paths reach one file, as they may through links or where case is ignored."""
+    try:
+        return first.expanduser().samefile(second.expanduser())
+    except OSError:
+        return False
+
+
+def check_apart(output: str | PathLike[str], *inputs: object) -> None:
+    """Refuse to write over what is being read, even when asked to overwrite. Only paths are inputs."""
+    for source in inputs:
+        if not isinstance(source, str | PathLike):
+            continue
+        if is_same(Path(output), Path(source)):
             raise InputError(f"{output} is both an input and the output; choose another name for the output")
+        if any(is_same(Path(output), parent) for parent in Path(source).expanduser().resolve().parents):
+            raise InputError(f"the input {source} lies in {output}, which would be replaced; move it out")
 
 
 def check_room(target: Path, size: float, closer: Callable[[], float] | None = None) -> None:
@@ -86,7 +132,7 @@ def writing_to(target: Path) -> Iterator[None]:
 @contextmanager
 def staged(target: Path) -> Iterator[Path]:
     """A neighbouring path to write, which replaces `target` if the block ends well and is removed if not."""
-    partial = target.with_name(f"{target.name[:200]}.{secrets.token_hex(4)}.partial")
+    partial = target.with_name(f"{_short_name(target)}.{secrets.token_hex(4)}.partial")
     with writing_to(target):
         try:
             yield partial
@@ -96,7 +142,6 @@ def staged(target: Path) -> Iterator[Path]:
 
 
 def write_text(path: str | PathLike[str], text: str, *, overwrite: bool) -> Path:
-    target = check_output(path, overwrite=overwrite)
-    with staged(target) as partial:
+    with claimed(path, overwrite=overwrite) as target, staged(target) as partial:
         partial.write_text(text, encoding="utf-8")
     return target

@@ -6,7 +6,7 @@ import xarray as xr
 
 import wxgen
 from tests.models import CHAIN, PULSES, STORMS, WET_CHAIN, WETNESS, chain
-from wxgen.model import Level, Poisson, Season
+from wxgen.model import Gamma, Harmonic, Level, NegativeBinomialDuration, Poisson, Season
 
 AWKWARD = {
     "monthly": CHAIN,
@@ -111,7 +111,7 @@ def test_a_hundred_thousand_years_are_selected_by_date(calendar, days, february)
     short = wxgen.simulate(CHAIN, years=3, start_year=2010, seed=1, calendar=calendar)
     xr.testing.assert_equal(rain.sel(time=slice("2010", "2012")), short)
     xr.testing.assert_equal(rain.sel(time=short.time.values[40]), short.isel(time=40))
-    xr.testing.assert_equal(rain.sel(time="2010-02-10"), short.isel(time=40))
+    xr.testing.assert_equal(rain.sel(time="2010-02-10"), short.sel(time="2010-02-10"))
     assert (rain.pr + rain.pr).isel(time=slice(5, None)).sizes["time"] == days - 5
     with pytest.raises(KeyError):
         rain.sel(time="1999")
@@ -134,3 +134,36 @@ def test_a_hundred_thousand_years_are_selected_by_date(calendar, days, february)
 def test_bad_options_are_refused(options, message):
     with pytest.raises(wxgen.InputError, match=message):
         wxgen.simulate(CHAIN, **options)
+
+
+@pytest.mark.parametrize("step", ["1M", "M", "3 M", "1ME", "1,2h"])
+def test_a_month_is_not_taken_for_a_minute(step):
+    with pytest.raises(wxgen.InputError, match="summarize"):
+        wxgen.simulate(STORMS, years=1, step=step)
+
+
+@pytest.mark.parametrize("step", ["30m", "30min", "30MIN", "0.5h", "PT30M", pd.Timedelta(minutes=30)])
+def test_a_step_has_many_spellings(step):
+    assert wxgen.simulate(STORMS, years=1, step=step).attrs["step"] == "30min"
+
+
+def test_depths_that_would_pass_float32_are_refused_and_the_largest_allowed_stay_finite():
+    with pytest.raises(wxgen.InputError, match=r"depth is of the order of 1e\+39"):
+        chain(0.5, 0.5, mean=1e39, shape=1)
+    wild = Level(days=2, depth=5)
+    largest = chain(1, 1, mean=1e20, shape=1).replace(wetness=WETNESS.replace(fast=wild, slow=wild))
+    assert np.isfinite(wxgen.summarize(wxgen.simulate(largest, years=100, seed=1)).total).all()
+
+
+def test_each_of_many_models_is_prepared_once(monkeypatch):
+    models = [chain(0.2, 0.5, mean=1 + k / 100, shape=1) for k in range(300)]
+    built, tables = [], Gamma.tables
+    monkeypatch.setattr(Gamma, "tables", lambda law, forms: built.append(law) or tables(law, forms))
+    wxgen.simulate(models, years=1, members=900, seed=1, chunks={"realization": 100}).compute()
+    assert len(built) == 300
+
+
+def test_tables_too_large_for_memory_are_refused():
+    lasting = NegativeBinomialDuration(mean=Harmonic(mean=300, cos=(50,), sin=(10,)), shape=0.01)
+    with pytest.raises(wxgen.InputError, match="parameters by month"):
+        wxgen.simulate(STORMS.replace(duration=lasting), years=1).compute()

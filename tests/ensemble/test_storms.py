@@ -4,6 +4,7 @@ from scipy import stats
 
 import wxgen
 from tests.models import CHAIN, DEPTHS, PULSES, STORMS
+from wxgen.engine import StormEngine
 from wxgen.model import ExponentialDuration, NegativeBinomialDuration, Poisson, Season
 
 
@@ -108,3 +109,20 @@ def test_no_leap_storms_have_no_leap_dates():
 def test_a_daily_chain_has_no_storms():
     with pytest.raises(wxgen.InputError, match="wet days, not storms"):
         wxgen.simulate_storms(CHAIN)
+
+
+def test_chunks_share_out_the_work_of_the_table_and_do_not_change_it(monkeypatch):
+    options, calls, listing = {"years": 6, "members": 4, "seed": 1}, [], StormEngine.list_storms
+    whole = wxgen.simulate_storms([PULSES, STORMS], **options)
+    monkeypatch.setattr(StormEngine, "list_storms", lambda *given: calls.append(given) or listing(*given))
+    assert wxgen.simulate_storms([PULSES, STORMS], chunks={"realization": 1, "time": 730}, **options).equals(
+        whole
+    )
+    assert [(len(members), len(years)) for _, members, years, _ in calls] == [(1, 2)] * 12
+    with pytest.raises(wxgen.InputError, match="chunks must be like"):
+        wxgen.simulate_storms(STORMS, chunks={"member": 1})
+
+
+def test_a_table_too_large_for_memory_is_refused():
+    with pytest.raises(wxgen.InputError, match=r"about 1.1e\+09 storms"):
+        wxgen.simulate_storms(STORMS, years=1000, members=10_000)

@@ -63,5 +63,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except InputError as error:
         complain("error", error)
         sys.exit(2)
+    except MemoryError:
+        complain("error", "the job needs more memory than it may use; ask for less, or allow it more")
+        sys.exit(2)
     finally:
         signal.signal(signal.SIGTERM, previous)

@@ -7,7 +7,7 @@ from typer import Exit, Option
 
 import wxgen
 from wxgen import InputError, _options
-from wxgen._files import check_apart, check_output, format_size, size_of
+from wxgen._files import check_apart, claimed, format_size, size_of
 from wxgen.cli.models import load
 from wxgen.cli.options import (
     EnsembleFile,
@@ -47,11 +47,14 @@ def simulate(
 
     Lists of factors, such as --total 0.9,1,1.1, make a scenario of each combination.
     """
-    from wxgen.ensemble.zarr_store import unfinished_plan
+    from wxgen.ensemble.writing import seed_to_resume
+    from wxgen.ensemble.zarr_store import is_named, unfinished
 
     check_apart(out, model)
-    if resume and (begun := unfinished_plan(out)):
-        running.setdefault("seed", begun["seed"])
+    if is_named(out):
+        check_apart(unfinished(out), model)
+    if resume and "seed" not in running:
+        running["seed"] = seed_to_resume(out)
     loaded, grid = load(model, station), {name: numbers(name, text) for name, text in factors.items()}
     ensemble = wxgen.simulate(wxgen.scenario_grid(loaded, **grid) if grid else loaded, **running)
     written = (
@@ -76,11 +79,13 @@ def say_written(path: Path, ensemble: "xr.Dataset") -> None:
 
 def verify(
     ensemble: EnsembleFile,
-    model: Annotated[Path | None, Option(help="Check against this model file, not the stored model.")] = None,
+    model: Annotated[
+        Path | None, Option(help="Check against this model file only, even if the rain is not its seed's.")
+    ] = None,
     false_alarm: FalseAlarm = 0.001,
     scheduler: Scheduler = None,
 ) -> None:
-    """Check an ensemble against the exact laws of its model."""
+    """Check an ensemble against the exact laws of its model, and make it again from its seed."""
     given = wxgen.load_model(model) if model else None
     with scheduled(scheduler):
         outcome = wxgen.verify(ensemble, model=given, false_alarm=false_alarm)
@@ -104,23 +109,20 @@ def report(
 
     target = out or ensemble.with_suffix(".html")
     check_apart(target, ensemble, record)
-    check_output(target, overwrite=overwrite)
     if reading and not record:
         raise InputError(f"{flag_names(reading)} describes a record; give one with --record")
-    rain = wxgen.read_record(record, **reading) if record else None
-    with wxgen.open_ensemble(ensemble) as opened:
-        scenarios = scenarios_of(opened)
+    with claimed(target, overwrite=overwrite):
+        rain = wxgen.read_record(record, **reading) if record else None
+        scenarios = scenarios_of(wxgen.open_ensemble(ensemble))
         if scenario is not None and None in scenarios:
             raise InputError(f"{ensemble} has no scenarios; leave out --scenario")
         if scenario is None and None not in scenarios:
             raise InputError(
                 f"{ensemble} has the scenarios {', '.join(map(str, scenarios))}; choose one with --scenario"
             )
-        chosen = (
-            opened
-            if None in scenarios
-            else scenarios[_options.choice("--scenario", scenario, list(map(str, scenarios)))]
-        )
+        if scenario is not None:
+            _options.choice("--scenario", scenario, list(map(str, scenarios)))
+        chosen = scenarios[scenario]
         outcome = wxgen.verify(chosen)
         say(f"Wrote {wxgen.report(chosen, target, record=rain, verification=outcome, overwrite=overwrite)}")
     say_verdict(outcome)

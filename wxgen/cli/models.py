@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import wxgen
 from wxgen import InputError, _options
-from wxgen._files import check_apart, check_output
+from wxgen._files import check_apart, claimed
 from wxgen.cli.options import Flags, ModelFile, Overwrite, RecordFile, Station, numbers, with_flags
 from wxgen.cli.output import complain, say, say_table
 
@@ -29,11 +29,11 @@ def fit(
 ) -> None:
     """Fit a model to a record, and print its months beside the record's."""
     check_apart(out, record)
-    check_output(out, overwrite=overwrite)
-    rain = wxgen.read_record(record, **reading)
-    model = wxgen.fit(rain, **fitting)
-    say_months(model, rain)
-    say(f"Wrote {model.save(out)}")
+    with claimed(out, overwrite=overwrite):
+        rain = wxgen.read_record(record, **reading)
+        model = wxgen.fit(rain, **fitting)
+        say_months(model, rain)
+        say(f"Wrote {model.save(out)}")
 
 
 def load(path: Path, station: str | None) -> "wxgen.Model":
@@ -63,13 +63,13 @@ def perturb(
     overwrite: Overwrite = False,
 ) -> None:
     """Make a model for a changed climate. Each factor is one number, or 12 with commas between."""
-    check_output(out, overwrite=overwrite)
     if not factors:
         raise InputError("no change was asked for; give --total, --wet-days or --variability")
-    changed = wxgen.perturb(
-        load(model, station), **{name: numbers(name, text) for name, text in factors.items()}
-    )
-    say(f"Wrote {changed.save(out)}")
+    with claimed(out, overwrite=overwrite):
+        changed = wxgen.perturb(
+            load(model, station), **{name: numbers(name, text) for name, text in factors.items()}
+        )
+        say(f"Wrote {changed.save(out)}")
 
 
 def law(

@@ -6,7 +6,7 @@ from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from wxgen import InputError
 
@@ -26,6 +26,17 @@ FalseAlarm = Annotated[float, Option(help="The chance, at most, that a right ens
 # A command's parameter of this type stands for a whole group of flags, and receives those that were given.
 Flags = dict[str, Any]
 
+
+def _member_count(text: str) -> int:
+    try:
+        return int(text)
+    except ValueError:
+        raise BadParameter(
+            f"give the number of members to make, such as 5, not {text!r}. They are numbered from 0, "
+            "and `wxgen export --members 0-4` chooses among them"
+        ) from None
+
+
 _GROUPS: dict[str, dict[str, Any]] = {
     "reading": {
         "units": Annotated[str | None, Option(help="The record's units: mm, cm, in, 0.1mm or 0.01in.")],
@@ -37,9 +48,9 @@ _GROUPS: dict[str, dict[str, Any]] = {
             Option(metavar="CODE", help="A further code that means no data. May be repeated."),
         ],
         "day_first": Annotated[
-            bool | None,
-            Option("--day-first/--month-first", " /--no-day-first", help="How to read 01/02/2001."),
+            bool | None, Option("--day-first/--month-first", help="How to read 01/02/2001.")
         ],
+        "no_day_first": Annotated[bool | None, Option("--no-day-first", hidden=True)],
         "stamps": Annotated[
             str | None, Option(help="start or end: which end of a step the record's times mark.")
         ],
@@ -84,7 +95,14 @@ _GROUPS: dict[str, dict[str, Any]] = {
     },
     "running": {
         "years": Annotated[int | None, Option(help="Years in each member; 100 by default.")],
-        "members": Annotated[int | None, Option(help="The number of members; for simulate, 1 by default.")],
+        "members": Annotated[
+            int | None,
+            Option(
+                parser=_member_count,
+                metavar="INTEGER",
+                help="The number of members; for simulate, 1 by default.",
+            ),
+        ],
         "seed": Annotated[int | None, Option(help="Names the rain. Without it, one is drawn and recorded.")],
         "start_year": Annotated[int | None, Option(help="The first year; 2001 by default.")],
         "calendar": Annotated[str | None, Option(help="standard (the default) or noleap.")],
@@ -108,6 +126,8 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     def expanded(**values: Any) -> None:
         for name, flags in groups.items():
             given = {flag: values.pop(flag) for flag in flags}
+            if given.pop("no_day_first", None):  # An older spelling of --month-first.
+                given["day_first"] = False
             values[name] = {flag: value for flag, value in given.items() if value is not None and value != []}
         command(**values)
 

@@ -7,7 +7,7 @@ from typer import Option
 
 import wxgen
 from wxgen import _options
-from wxgen._files import check_apart, check_output, staged
+from wxgen._files import check_apart, check_output, claimed, staged
 from wxgen.cli.options import Flags, Overwrite, RecordFile, with_flags
 from wxgen.cli.output import say
 
@@ -28,11 +28,11 @@ def inspect(
     if plot:
         _options.choice("the ending of --plot", plot.suffix.lower(), (".png", ".svg", ".pdf"))
         check_apart(plot, record)
-        plot = check_output(plot, overwrite=overwrite)
+        check_output(plot, overwrite=overwrite)
     rain = wxgen.read_record(record, **reading)
     for label, text in describe_record(rain).items():
         say(f"{label:<14}{text}")
     if plot:
-        with staged(plot) as partial:
+        with claimed(plot, overwrite=overwrite) as target, staged(target) as partial:
             draw_record(rain).savefig(partial, format=plot.suffix.lower()[1:], dpi=130)
         say(f"Wrote {plot}")

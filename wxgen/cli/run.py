@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,7 +10,7 @@ from typer import Argument, Option
 
 import wxgen
 from wxgen import InputError, _options
-from wxgen._files import check_apart, check_output, staged
+from wxgen._files import check_apart, check_output, claimed, is_same, staged
 from wxgen.cli.ensembles import say_verdict, say_written
 from wxgen.cli.models import load, say_months
 from wxgen.cli.options import FalseAlarm, Flags, Overwrite, Scheduler, flag_names, with_flags
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _DEFAULT_YEARS_IN_ALL = 10_000
+_OUTPUTS = ("model.toml", "ensemble.nc", "report.html")
 
 
 @with_flags
@@ -41,57 +43,71 @@ def run(
 ) -> None:
     """Fit, simulate, verify and report, in one go.
 
-    Without --members, there are enough for 10,000 years in all. Storms fitted to a record keep its step.
+    Without --members, there are enough for 10,000 years in all, and for each draw to be as long as the
+    record. Storms fitted to a record keep its step. An INPUT that is the folder's own model.toml is kept.
     """
     check_output(out, overwrite=True, folder=True)
-    check_apart(out / "ensemble.nc", source)
-    names = ("model.toml", "ensemble.nc", "report.html")
-    model_path, ensemble_path, report_path = (check_output(out / name, overwrite=overwrite) for name in names)
+    model_path, ensemble_path, report_path = (out.expanduser() / name for name in _OUTPUTS)
+    outputs = [ensemble_path, report_path] + ([] if is_same(source, model_path) else [model_path])
+    for path in outputs:
+        check_apart(path, source)
     _options.number("false_alarm", false_alarm, 0, 1, exclusive=True)
-    running = _with_members(running, draws)
+    _members(running, draws)
 
-    with scheduled(scheduler):
+    with ExitStack() as stack:
+        for path in outputs:
+            stack.enter_context(claimed(path, overwrite=overwrite))
+        stack.enter_context(scheduled(scheduler))
         model, record = _read(source, reading, fitting, draws)
-        if record is not None and model.occurrence.kind == "poisson":
-            running.setdefault("step", f"{record.step_seconds}s")
-        ensemble = wxgen.simulate(model, **running)
-        if record is not None and draws:
-            running["seed"] = ensemble.attrs["seed"]
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", wxgen.DataWarning)  # The fit has already given them.
-                ensemble = wxgen.simulate(
-                    wxgen.bootstrap(record, draws=draws, seed=running["seed"], **fitting), **running
-                )
-
-        # An earlier run's three files stay together until all three new ones are ready.
-        with (
-            staged(model_path) as new_model,
-            staged(report_path) as new_report,
-            staged(ensemble_path) as new_ensemble,
-        ):
-            model.save(new_model)
-            with wxgen.open_ensemble(wxgen.write(ensemble, new_ensemble)) as written:
-                outcome = wxgen.verify(written, false_alarm=false_alarm)
-                if record is not None:
-                    _say_comparison(written, record)
-                wxgen.report(written, new_report, record=record, verification=outcome)
+        ensemble = _simulate(model, record, running, fitting, draws)
+        # An earlier run's files stay together until all the new ones are ready.
+        new = {path: stack.enter_context(staged(path)) for path in outputs}
+        if model_path in new:
+            model.save(new[model_path])
+        written = wxgen.open_ensemble(wxgen.write(ensemble, new[ensemble_path]))
+        outcome = wxgen.verify(written, false_alarm=false_alarm)
+        if record is not None:
+            _say_comparison(written, record)
+        wxgen.report(written, new[report_path], record=record, verification=outcome)
     say_written(ensemble_path, ensemble)
-    say(f"Wrote {model_path} and {report_path}")
+    say(f"Wrote {model_path} and {report_path}" if model_path in new else f"Wrote {report_path}")
     say_verdict(outcome)
 
 
-def _with_members(running: Flags, draws: int | None) -> Flags:
+def _simulate(
+    model: "wxgen.Model", record: "xr.DataArray | None", running: Flags, fitting: Flags, draws: int | None
+) -> "xr.Dataset":
+    span = 1 if record is None else int(record.time[-1].dt.year - record.time[0].dt.year) + 1
+    running = {
+        **running,
+        "members": _members(running, draws, span),
+        "seed": _options.seed(running.get("seed")),
+    }
+    if record is not None and model.occurrence.kind == "poisson":
+        running.setdefault("step", f"{record.step_seconds}s")
+    # With draws this is not kept, but it refuses a bad step before the long fits.
+    ensemble = wxgen.simulate(model, **running)
+    if record is None or not draws:
+        return ensemble
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", wxgen.DataWarning)  # The fit has already given them.
+        return wxgen.simulate(
+            wxgen.bootstrap(record, draws=draws, seed=running["seed"], **fitting), **running
+        )
+
+
+def _members(running: Flags, draws: int | None, record_years: int = 1) -> int:
     from wxgen.ensemble.simulate import check_run_options
 
     members, _, axis = check_run_options(**running)
     models = 1 if draws is None else _options.whole_number("draws", draws, 1)
     if members is None:
-        members = models * math.ceil(_DEFAULT_YEARS_IN_ALL / len(axis.years) / models)
+        return models * math.ceil(max(_DEFAULT_YEARS_IN_ALL / models, record_years) / len(axis.years))
     if members < models:
         raise InputError(
             f"{members} members cannot use {draws} draws; ask for at least as many members as draws"
         )
-    return {**running, "members": members}
+    return members
 
 
 def _read(
@@ -113,10 +129,9 @@ def _read(
 
 
 def _say_comparison(ensemble: "xr.Dataset", record: "xr.DataArray") -> None:
-    from wxgen.analysis.compare import HEADLINES, long_enough
+    from wxgen.analysis.compare import HEADLINES
 
-    span = len(set(record.time.dt.year.values))
-    table = wxgen.compare(long_enough(ensemble, span), record).loc[list(HEADLINES)].dropna()
+    table = wxgen.compare(ensemble, record).loc[list(HEADLINES)].dropna()
     rows = (
         [
             f"{row.Index}, {row.units}",

@@ -7,9 +7,9 @@ from typing import Any
 
 import cftime
 import numpy as np
-import pandas as pd
 
 from wxgen._arrays import Array
+from wxgen._durations import seconds_in
 from wxgen._errors import InputError
 from wxgen._year import DAYS, MONTH_OF_DAY, MONTH_STARTS, SECONDS_A_DAY
 
@@ -26,16 +26,11 @@ _UNIT_SECONDS = {"days": SECONDS_A_DAY, "hours": 3600, "minutes": 60, "seconds":
 
 def parse_step(step: Any) -> int:
     """The number of steps in a day."""
-    text = step.lower().replace("d", "D") if isinstance(step, str) else None
-    try:
-        # A bare number would be taken for nanoseconds, and a bare unit is one of it.
-        length = pd.Timedelta(step if text is None else text if text[:1].isdigit() else f"1{text}")
-        seconds = length.total_seconds()
-    except (TypeError, ValueError):
-        seconds = 0
+    seconds = seconds_in(step) or 0
     if not (seconds >= 60 and seconds % 60 == 0 and SECONDS_A_DAY % seconds == 0):
         raise InputError(
-            f'step must be whole minutes that divide a day, as "1D", "1h" or "5min" are, not {step!r}'
+            f'step must be whole minutes that divide a day, as "1D", "1h" or "5min" are, not {step!r}; '
+            "for months or years, summarize the days"
         )
     return int(SECONDS_A_DAY // seconds)
 

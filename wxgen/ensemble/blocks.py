@@ -21,6 +21,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from wxgen._arrays import Array
+from wxgen.ensemble.chunks import check_chunk_count
 
 Origin = tuple[int, ...]
 
@@ -43,6 +44,7 @@ def stream(
     deals with this one. Batches whose blocks are all marked `done` are skipped. The progress bar is shown
     on a terminal, unless `progress` says otherwise.
     """
+    check_chunk_count(array.npartitions)
     starts = [np.cumsum((0, *sizes[:-1])) for sizes in array.chunks]
     results = da.map_blocks(
         partial(_boxed, function, starts),

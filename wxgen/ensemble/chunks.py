@@ -17,6 +17,11 @@ _LONGEST_TILE = 2**20
 # Leap years repeat after this long, so its multiples are both whole years and equal in length.
 _CYCLE_YEARS = 400
 
+# Dask keeps about a kilobyte for each. This many hold five billion years of days.
+_MOST_CHUNKS = 500_000
+# Members' numbers, and a summary's years, are held in memory as xarray's indexes.
+MOST_LABELS = 20_000_000
+
 Chunks = tuple[tuple[int, ...], tuple[int, ...]]
 
 
@@ -44,6 +49,14 @@ def plan_chunks(members: int, axis: Axis, wanted: Mapping[str, int] | None = Non
     rows = wanted.get("realization") or math.ceil(tiles / count) * tile_rows
     whole, rest = divmod(members, rows)
     return (rows,) * whole + (rest,) * (rest > 0), tuple(along_time.tolist())
+
+
+def check_chunk_count(count: int) -> None:
+    if count > _MOST_CHUNKS:
+        raise InputError(
+            f"the job has {count:,} chunks, and the limit is {_MOST_CHUNKS:,}, which hold five billion years "
+            "of days; ask for fewer years or members, or for larger chunks"
+        )
 
 
 def _checked(wanted: Mapping[str, int] | None, sizes: dict[str, int]) -> dict[str, int]:

@@ -17,6 +17,7 @@ from isal import isal_zlib
 from xarray.backends.locks import HDF5_LOCK
 
 from wxgen._arrays import Array
+from wxgen._netcdf import creating_netcdf
 from wxgen.ensemble.blocks import Origin, stream
 from wxgen.ensemble.layout import Layout
 
@@ -30,7 +31,8 @@ def write_netcdf(layout: Layout, rain: da.Array, tile: Tile, path: Path, progres
     time_tile = min(layout.axis.size, _TIME_TILE)
     # Stored tiles bypass HDF5's conversions, so their bytes must be in the file's order.
     rain = rain.astype(rain.dtype.newbyteorder("="))
-    _lay_out(layout, path, rain.dtype, tile, time_tile)
+    with creating_netcdf(path) as new:
+        _lay_out(layout, new, np.dtype(rain.dtype.name), tile, time_tile)
     with h5py.File(path, "r+") as file:
         stored = file["pr"]
         for tiles in stream(rain, partial(deflate_tiles, tile), label="Writing", progress=progress):

@@ -1,5 +1,6 @@
 """Opening ensembles, and reading the layout of one however it was opened or sliced."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -17,7 +18,15 @@ from wxgen._year import SECONDS_A_DAY
 from wxgen.ensemble.axis import CALENDARS, Axis, decode_dates, parse_step
 from wxgen.ensemble.chunks import plan_chunks
 from wxgen.ensemble.lazy_time import time_coordinates
-from wxgen.ensemble.provenance import ENSEMBLE_FORMAT, ModelArgument, as_models, stored_models
+from wxgen.ensemble.provenance import (
+    ENSEMBLE_FORMAT,
+    SCENARIO_STARTS,
+    ModelArgument,
+    as_models,
+    model_texts,
+    stored_models,
+)
+from wxgen.ensemble.stored import DAMAGED, Source
 from wxgen.model import Model
 
 EnsembleArgument = xr.Dataset | xr.DataArray | PathArgument
@@ -26,49 +35,54 @@ EnsembleArgument = xr.Dataset | xr.DataArray | PathArgument
 def open_ensemble(path: PathArgument) -> xr.Dataset:
     """Open an ensemble or a summary that `write` made, lazily.
 
-    `xarray.open_dataset` reads these files too, but decodes every date, which is slow for long runs.
+    The file is open only while values are being read, so nothing needs closing. `xarray.open_dataset`
+    reads these files too, but decodes every date, which is slow for long runs.
     """
     is_zarr = Path(path).expanduser().is_dir() if isinstance(path, str | PathLike) else False
     file = Path(path).expanduser() if is_zarr else existing_file(path)
+    source = Source.of(file)
     try:
-        stored = xr.open_dataset(
-            file,
-            engine="zarr" if is_zarr else "netcdf4",
-            decode_times=False,
-            decode_timedelta=False,
-            create_default_indexes=False,
-            cache=False,
-        )
-    except (OSError, ValueError, KeyError):
+        with source.opened() as stored:
+            return _detached(source, stored)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    except DAMAGED:
         kind = "Zarr store" if is_zarr else "NetCDF file"
         inside = file / "ensemble.nc"
         remedy = f"did you mean {inside}?" if inside.is_file() else "give an ensemble that wxgen wrote"
         raise InputError(f"{file} is not a complete {kind}; {remedy}") from None
-    try:
-        if int(stored.attrs.get("ensemble_format", 1)) > ENSEMBLE_FORMAT:
-            raise InputError("it was written by a newer wxgen; upgrade to read it")
-        if "year" in stored.dims and "pr" not in stored:
-            stored.close()
-            return xr.open_dataset(file, engine="zarr" if is_zarr else "netcdf4", chunks={})
+
+
+def _detached(source: Source, stored: xr.Dataset) -> xr.Dataset:
+    """The stored dataset, decoded, with its labels in memory and its values lazy."""
+    if int(stored.attrs.get("ensemble_format", 1)) > ENSEMBLE_FORMAT:
+        raise InputError("it was written by a newer wxgen; upgrade to read it")
+    axis, chunks = None, {}
+    if "pr" in stored or "year" not in stored.dims:
         axis = axis_of(stored)
-    except InputError as error:
-        stored.close()
-        raise InputError(f"{file}: {error}") from None
-    along_members, along_time = plan_chunks(stored.sizes.get("realization", 1), axis)
-    chunks: dict[str, Any] = {"scenario": 1, "realization": along_members, "time": along_time}
-    ensemble = stored.drop_vars(["time", "time_bnds"], errors="ignore")
-    labels = {
-        name: ensemble.variables[name].load() for name in ensemble.coords if "time" not in ensemble[name].dims
+        along_members, along_time = plan_chunks(stored.sizes.get("realization", 1), axis)
+        chunks = {"scenario": 1, "realization": along_members, "time": along_time}
+        stored = stored.drop_vars(["time", "time_bnds"], errors="ignore")
+    variables = {
+        name: source.lazy(str(name), each, chunks)
+        if each.dtype.kind in "biuf" and {"time", "year"} & (set(each.dims) - {name})
+        else each.compute()
+        for name, each in stored.variables.items()
     }
-    # Left to itself, dask names a store by its path alone, and a NetCDF file anew at each opening.
-    status = file.stat()
-    ensemble = ensemble.chunk(
-        {name: size for name, size in chunks.items() if name in ensemble.dims},
-        token=f"{file.resolve()} {status.st_ino} {status.st_mtime_ns}",
+    dataset = xr.decode_cf(
+        xr.Dataset(variables, attrs=stored.attrs), decode_times=False, decode_timedelta=False
     )
-    ensemble = ensemble.assign_coords(labels).assign_coords(time_coordinates(axis))
-    ensemble.set_close(stored.close)
-    return ensemble
+    _note_scenario_starts(dataset)
+    dataset.encoding["source"] = str(source.path)
+    return dataset if axis is None else dataset.assign_coords(time_coordinates(axis))
+
+
+def _note_scenario_starts(dataset: xr.Dataset) -> None:
+    """Earlier files do not say where each scenario's models begin, but member 0 uses the first of them."""
+    if SCENARIO_STARTS in dataset.attrs or not {"scenario", "realization"} <= set(dataset.indexes):
+        return
+    if "model" in dataset.coords and 0 in dataset.indexes["realization"]:
+        dataset.attrs[SCENARIO_STARTS] = json.dumps(dataset.model.min("realization").values.ravel().tolist())
 
 
 def as_dataset(ensemble: EnsembleArgument) -> xr.Dataset:
@@ -86,21 +100,35 @@ def as_dataset(ensemble: EnsembleArgument) -> xr.Dataset:
 def models_of(ensemble: EnsembleArgument) -> ModelArgument:
     """What an ensemble or its file was simulated from: a model, a list, or a dict of them by scenario."""
     dataset = as_dataset(ensemble)
-    if "scenario" in dataset.dims:
-        return {str(name): models_of(each) for name, each in scenarios_of(dataset).items()}  # type: ignore[misc]
     models = stored_models(dataset.attrs)
     if not models:
         raise InputError("the ensemble does not record its model")
-    if "scenario" in dataset.coords:
-        models = models[int(dataset.model.min()) : int(dataset.model.max()) + 1]
-    return models[0] if len(models) == 1 else list(models)
+    if "model" not in dataset.coords:
+        return models[0] if len(models) == 1 else list(models)
+
+    def own(scenario: xr.Dataset) -> Model | list[Model]:
+        start, stop = 0, len(models)
+        if SCENARIO_STARTS in dataset.attrs:
+            starts = json.loads(dataset.attrs[SCENARIO_STARTS])
+            start = max(at for at in starts if at <= scenario.model.min())
+            stop = min(at for at in (*starts, stop) if at > scenario.model.max())
+        elif "scenario" in dataset.coords:
+            start, stop = int(scenario.model.min()), int(scenario.model.max()) + 1
+        return models[start] if stop == start + 1 else list(models[start:stop])
+
+    if "scenario" in dataset.dims:
+        return {str(name): own(each) for name, each in scenarios_of(dataset).items()}
+    return own(dataset)
 
 
 def scenarios_of(ensemble: xr.Dataset) -> dict[str | None, xr.Dataset]:
     """Each scenario by its name, or under None, an ensemble that has no scenarios."""
     if "scenario" not in ensemble.dims:
         return {None: ensemble}
-    return {str(name): ensemble.isel(scenario=index) for index, name in enumerate(ensemble.scenario.values)}
+    names = list(map(str, ensemble.scenario.values))
+    if len(set(names)) < len(names):
+        raise InputError("two scenarios have the same label; rename them with .assign_coords(scenario=[...])")
+    return {name: ensemble.isel(scenario=index) for index, name in enumerate(names)}
 
 
 def axis_of(ensemble: xr.Dataset) -> Axis:
@@ -178,14 +206,24 @@ class Members:
             rain = rain.rechunk(plan_chunks(len(self.numbers), axis))
         return replace(self, rain=rain, axis=axis)
 
+    def model_positions(self) -> Array:
+        """The position among the stored models of each member's own."""
+        if "model" in self.dataset.coords:
+            return np.broadcast_to(self.dataset.model.values, self.numbers.shape)
+        return self._in_turn(len(model_texts(self.dataset.attrs)))
+
+    def _in_turn(self, models: int) -> Array:
+        return self.numbers.astype(np.int64) % models if models > 1 else np.zeros(len(self.numbers), int)
+
     def models(self, given: Model | Sequence[Model] | None = None) -> tuple[tuple[Model, ...], Array]:
         """The given or stored models that these members use, and the position among them of each member's."""
         models = stored_models(self.dataset.attrs) if given is None else as_models(given)
         if not models:
             raise InputError("the ensemble does not record its model; give one with model=")
-        if given is None and "model" in self.dataset.coords:
-            chosen = np.broadcast_to(self.dataset.model.values, self.numbers.shape)
-        else:
-            chosen = self.numbers % len(models)
+        chosen = self.model_positions() if given is None else self._in_turn(len(models))
+        if chosen.max() >= len(models):
+            raise InputError(
+                "the ensemble's model coordinate names models that it does not record; give model="
+            )
         used, position = np.unique(chosen, return_inverse=True)
         return tuple(models[index] for index in used), position

@@ -22,11 +22,11 @@ def daily_totals(rain: Array, axis: Axis) -> Array:
     return rain.reshape(len(rain), -1, axis.steps_a_day).sum(axis=2)
 
 
-def by_month(rain: Array, axis: Axis) -> dict[str, Array]:
-    """Statistics of days, as (member, year, month)."""
+def by_month(days: Array, axis: Axis) -> dict[str, Array]:
+    """Statistics of daily totals, as (member, year, month)."""
     edges = axis.month_edges(axis.years) // axis.steps_a_day
-    months = reduce_between(daily_totals(rain, axis), edges)
-    return {name: values.reshape(len(rain), -1, 12) for name, values in months.items()}
+    months = reduce_between(days, edges)
+    return {name: values.reshape(len(days), -1, 12) for name, values in months.items()}
 
 
 def by_year(name: str, months: Array) -> Array:

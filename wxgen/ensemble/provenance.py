@@ -13,6 +13,10 @@ from wxgen.model.file import parse_model
 from wxgen.model.model import Model, check_model
 
 ENSEMBLE_FORMAT = 1
+# An attribute of scenarios: the position in `models` at which each one's own begin.
+SCENARIO_STARTS = "first_model_of_scenario"
+# An attribute of `realization` where members differ in their models. It outlives the `model` coordinate.
+MODEL_COUNT = "number_of_models"
 
 _text = lru_cache(maxsize=256)(Model.to_toml)
 _parsed = lru_cache(maxsize=4096)(partial(parse_model, name="the ensemble's model"))
@@ -53,7 +57,10 @@ def describe(models: Sequence[Model], seed: int, axis: Axis) -> dict[str, Any]:
     }
 
 
+def model_texts(attrs: Mapping[Any, Any]) -> list[str]:
+    return json.loads(attrs["models"]) if "models" in attrs else [attrs["model"]] if "model" in attrs else []
+
+
 def stored_models(attrs: Mapping[Any, Any], first: int | None = None) -> tuple[Model, ...]:
     """The models in an ensemble's attributes, if any, or only the `first` so many."""
-    texts = json.loads(attrs["models"]) if "models" in attrs else [attrs["model"]] if "model" in attrs else []
-    return tuple(_parsed(str(text)) for text in texts[:first])
+    return tuple(_parsed(str(text)) for text in model_texts(attrs)[:first])

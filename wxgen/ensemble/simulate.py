@@ -1,6 +1,7 @@
 """`simulate`: a model and a seed in, a lazy ensemble out."""
 
 import hashlib
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,14 +17,20 @@ from wxgen._arrays import Array
 from wxgen._errors import InputError
 from wxgen.engine import check_simulable, engine_for
 from wxgen.ensemble.axis import CALENDARS, Axis, parse_step
-from wxgen.ensemble.chunks import plan_chunks
+from wxgen.ensemble.chunks import MOST_LABELS, check_chunk_count, plan_chunks
 from wxgen.ensemble.lazy_time import time_coordinates
-from wxgen.ensemble.provenance import ModelArgument, Scenarios, as_models, describe
+from wxgen.ensemble.provenance import (
+    MODEL_COUNT,
+    SCENARIO_STARTS,
+    ModelArgument,
+    Scenarios,
+    as_models,
+    describe,
+)
 from wxgen.kernels.stream import STREAM_VERSION
 from wxgen.model import Model
 
 _LAST_YEAR = 2_000_000_000
-_MOST_MEMBERS = 2**31 - 1
 
 _MODEL_ATTRIBUTES = {"long_name": "position in the models attribute of the member's model", "units": "1"}
 _RAIN_ATTRIBUTES = {
@@ -63,16 +70,23 @@ class Run:
             raise InputError("a worker's wxgen has another random stream; install one version everywhere")
         members = np.arange(*key[0].indices(self.members))
         start, stop, _ = key[1].indices(self.axis.size)
-        years = self.axis.part(start, stop).years
-        first, end = self.axis.new_year(years.start), self.axis.new_year(years.stop)
-        rain = np.empty((len(members), end - first), np.float32)
-        # Neighbours share a model only if there is just one.
-        together = len(members) if len(self.models) == 1 else 1
-        for row in range(0, len(members), together):
-            engine = engine_for(self.models[members[row] % len(self.models)], self.axis.leap_years)
-            rows = slice(row, row + together)
-            engine.fill(rain[rows], members[rows], years, self.seed, self.axis.steps_a_day)
-        return rain[:, start - first : stop - first]
+        return make_rain(
+            self.models, members % len(self.models), members, self.axis.part(start, stop), self.seed
+        )
+
+
+def make_rain(models: Sequence[Model], model_of: Array, members: Array, axis: Axis, seed: int) -> Array:
+    """The rain of the numbered `members` as (member, step). `model_of` is each one's position in `models`."""
+    years, members = axis.years, members.astype(np.int64)
+    first, end = axis.new_year(years.start), axis.new_year(years.stop)
+    rain = np.empty((len(members), end - first), np.float32)
+    for position in np.unique(model_of).tolist():
+        own = model_of == position
+        rows = rain if own.all() else np.empty((own.sum(), end - first), np.float32)
+        engine_for(models[position], axis.leap_years).fill(rows, members[own], years, seed, axis.steps_a_day)
+        if rows is not rain:
+            rain[own] = rows
+    return rain[:, -first : axis.size - first]
 
 
 def check_run_options(
@@ -91,7 +105,7 @@ def check_run_options(
         raise InputError(f"years runs past the year {_LAST_YEAR:,}; ask for more members and fewer years")
     calendar = CALENDARS[_options.choice("calendar", calendar, CALENDARS)]
     return (
-        None if members is None else _options.whole_number("members", members, 1, _MOST_MEMBERS),
+        None if members is None else _options.whole_number("members", members, 1, MOST_LABELS),
         _options.seed(seed),
         Axis.of_years(calendar, parse_step(step), range(start_year, start_year + years)),
     )
@@ -123,9 +137,10 @@ def _block(run: Run, key: tuple[slice, slice]) -> Array:
 
 def _member_coordinates(run: Run) -> dict[str, Any]:
     members = np.arange(run.members, dtype=np.int32)
-    described = {"standard_name": "realization", "long_name": "ensemble member", "units": "1"}
+    described: dict[str, Any] = {"standard_name": "realization", "long_name": "ensemble member", "units": "1"}
     coordinates = {"realization": ("realization", members, described)}
     if len(run.models) > 1:
+        described[MODEL_COUNT] = np.int32(len(run.models))
         coordinates["model"] = ("realization", members % len(run.models), _MODEL_ATTRIBUTES)
     return coordinates
 
@@ -138,6 +153,13 @@ def _scenarios(
         raise InputError('scenarios need names, as in {"today": model, "wetter": other}')
     first = plan_run(max(lists, key=len), **options)
     runs = [plan_run(models, **{**options, "members": first.members, "seed": first.seed}) for models in lists]
+    if len(runs) * first.members > MOST_LABELS:
+        raise InputError(
+            f"{len(runs)} scenarios of {first.members:,} members pass the limit of {MOST_LABELS:,} in all; "
+            "ask for fewer"
+        )
+    each_rain = [_lazy_rain(run, chunks) for run in runs]
+    check_chunk_count(sum(rain.npartitions for rain in each_rain))
     offsets = np.cumsum([0, *map(len, lists[:-1])])
     positions = [
         offset + np.arange(first.members) % len(models) for offset, models in zip(offsets, lists, strict=True)
@@ -156,10 +178,11 @@ def _scenarios(
             )
     rain = xr.Variable(
         ("scenario", "realization", "time"),
-        da.stack([_lazy_rain(run, chunks) for run in runs]),
+        da.stack(each_rain),
         _RAIN_ATTRIBUTES,
     )
     attrs = describe([model for models in lists for model in models], first.seed, first.axis)
+    attrs[SCENARIO_STARTS] = json.dumps(offsets.tolist())
     return xr.Dataset({"pr": rain}, time_coordinates(first.axis, xr.Coordinates(labels)), attrs)
 
 
@@ -187,7 +210,7 @@ def simulate(
     years, start_year
         Each member runs for whole years from 1 January, starting in the settled state.
     members
-        Defaults to one for each model.
+        Defaults to one for each model. At most 20 million.
     seed
         From 0 to 2**64 - 1. Without it one is drawn, and recorded in `attrs["seed"]`.
     calendar

@@ -1,18 +1,27 @@
 """`simulate_storms`: the storms behind an ensemble, as a table."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
+import dask.array as da
 import numpy as np
 import pandas as pd
 
+from wxgen._arrays import Array
 from wxgen._errors import InputError
 from wxgen._year import SECONDS_A_DAY
 from wxgen.engine import StormEngine, engine_for
 from wxgen.ensemble.axis import Axis
+from wxgen.ensemble.blocks import Origin, stream
+from wxgen.ensemble.chunks import check_chunk_count, plan_chunks
 from wxgen.ensemble.provenance import describe
-from wxgen.ensemble.simulate import plan_run
-from wxgen.model import Model
+from wxgen.ensemble.simulate import Run, plan_run
+from wxgen.kernels.quantiles import SMALLEST_DEPTH
+from wxgen.laws.states import States
+from wxgen.model import Model, Poisson
+
+_MOST_STORMS = 100_000_000
 
 
 def simulate_storms(
@@ -29,10 +38,11 @@ def simulate_storms(
     """The storms that `simulate` spreads over its steps, for the same options, in order of arrival.
 
     Columns are `realization`, `start` (to the second), `duration` (days; 0 for a model without durations)
-    and `depth` (mm). The table is in memory, and takes `step` and `chunks` only so that one set of
-    options serves both. It lists the storms
-    that arrive within the run: the ensemble also holds the tail of any that began before it, and lacks the
-    part of any that outlasts it.
+    and `depth` (mm). The table lists the storms that arrive within the run: the ensemble also holds the tail
+    of any that began before it, and lacks the part of any that outlasts it.
+
+    The table is in memory, and may have 100 million rows. It is made in `chunks` on dask's current scheduler;
+    neither they nor the `step` that they are counted in change it.
 
     >>> import wxgen
     >>> list(wxgen.simulate_storms(wxgen.example("al-wajh"), years=10, seed=1))
@@ -41,24 +51,51 @@ def simulate_storms(
     run = plan_run(
         model, years=years, members=members, seed=seed, start_year=start_year, calendar=calendar, step=step
     )
-    parts = []
-    for index, each in enumerate(run.models):
-        engine = engine_for(each, run.axis.leap_years)
-        if not isinstance(engine, StormEngine):
-            raise InputError(f"a {each.occurrence.kind} model has wet days, not storms; use wxgen.simulate")
-        own = np.arange(index, run.members, len(run.models))
-        parts.append(engine.list_storms(own, run.axis.years, run.seed))
-        parts[-1][0] = own[parts[-1][0].astype(int)]
-    member, year, start, duration, depth = np.hstack(parts)
-    clock = Axis.of_years(run.axis.calendar, SECONDS_A_DAY, run.axis.years)
-    seconds = clock.new_year(year.astype(np.int64)) + (start * SECONDS_A_DAY).astype(np.int64)
-    order = np.lexsort((seconds, member))
-    columns = {
-        "realization": member.astype(np.int32),
-        "start": clock.dates(seconds),
-        "duration": duration,
-        "depth": depth,
-    }
-    table = pd.DataFrame({name: values[order] for name, values in columns.items()})
+    expected = run.members * len(run.axis.years) * np.mean([_storms_a_year(each) for each in run.models])
+    if expected > _MOST_STORMS:
+        raise InputError(
+            f"the table would list about {expected:.2g} storms, and the limit is {_MOST_STORMS:,}; "
+            "ask for fewer years or members"
+        )
+    along_members, along_time = plan_chunks(run.members, run.axis, chunks)
+    check_chunk_count(len(along_members) * len(along_time))
+    # Only the shapes of these chunks are used, so their values take no memory.
+    shapes = da.broadcast_to(da.zeros((), dtype=bool), run.shape, (along_members, along_time))
+    parts = list(stream(shapes, partial(_list_storms, run), label="Listing", progress=False))
+    columns = {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
+    order = np.lexsort((columns["start"], columns["realization"]))
+    columns = {name: columns.pop(name)[order] for name in list(columns)}
+    columns["start"] = _clock(run).dates(columns["start"])
+    table = pd.DataFrame(columns, copy=False)
     table.attrs = describe(run.models, run.seed, run.axis)
     return table
+
+
+def _storms_a_year(model: Model) -> float:
+    if not isinstance(model.occurrence, Poisson):
+        raise InputError(f"a {model.occurrence.kind} model has wet days, not storms; use wxgen.simulate")
+    return float(States(model).events().sum())
+
+
+def _clock(run: Run) -> Axis:
+    return Axis.of_years(run.axis.calendar, SECONDS_A_DAY, run.axis.years)
+
+
+def _list_storms(run: Run, chunk: Array, origin: Origin) -> dict[str, Array]:
+    """The columns for one chunk, with starts in seconds."""
+    members = origin[0] + np.arange(len(chunk))
+    years, parts = run.axis.part(origin[1], origin[1] + chunk.shape[1]).years, []
+    for index in np.unique(members % len(run.models)).tolist():
+        engine = engine_for(run.models[index], run.axis.leap_years)
+        assert isinstance(engine, StormEngine)
+        own = members[members % len(run.models) == index]
+        parts.append(engine.list_storms(own, years, run.seed))
+        parts[-1][0] = own[parts[-1][0].astype(int)]
+    member, year, start, duration, depth = np.hstack(parts)
+    return {
+        "realization": member.astype(np.int32),
+        "start": _clock(run).new_year(year.astype(np.int64)) + (start * SECONDS_A_DAY).astype(np.int64),
+        # The kernel draws nothing below the smallest depth, even a duration of no days.
+        "duration": np.where(duration > SMALLEST_DEPTH, duration, 0),
+        "depth": depth.copy(),
+    }

@@ -9,7 +9,9 @@ import xarray as xr
 
 from wxgen import _options
 from wxgen._arrays import Array
+from wxgen._errors import InputError
 from wxgen.ensemble.axis import Axis
+from wxgen.ensemble.chunks import MOST_LABELS, check_chunk_count
 from wxgen.ensemble.opening import EnsembleArgument, Members, as_dataset, scenarios_of
 from wxgen.ensemble.periods import reduce_between
 
@@ -24,7 +26,8 @@ def summarize(ensemble: EnsembleArgument, *, by: str = "year") -> xr.Dataset:
     """The `total`, `maximum` step and number of `wet_steps` of each whole year, or with `by="month"`, month.
 
     The result is lazy, with dimensions (realization, year) or (realization, year, month), and `write`
-    takes it. The daily series is made a chunk at a time, and never kept.
+    takes it. The daily series is made a chunk at a time, and never kept. A missing step is not wet, and makes
+    its period's total and maximum NaN.
 
     >>> import wxgen
     >>> ensemble = wxgen.simulate(wxgen.example("boston"), years=50, members=4, seed=1)
@@ -34,7 +37,14 @@ def summarize(ensemble: EnsembleArgument, *, by: str = "year") -> xr.Dataset:
     dataset = as_dataset(ensemble)
     periods = 12 if _options.choice("by", by, ("year", "month")) == "month" else 1
     parts = [Members.of(scenario).whole_years() for scenario in scenarios_of(dataset).values()]
-    years, stacked = parts[0].axis.years, da.stack([_reduced(part, periods) for part in parts])
+    years = parts[0].axis.years
+    if len(years) > MOST_LABELS:
+        raise InputError(
+            f"a summary holds at most {MOST_LABELS:,} years for each member, not {len(years):,}; "
+            "ask for more members and fewer years"
+        )
+    check_chunk_count(sum(part.rain.npartitions for part in parts))
+    stacked = da.stack([_reduced(part, periods) for part in parts])
     dimensions = ("scenario", "realization", "year", "month")
     absent = {name: 0 for name in dimensions[:2] if name not in dataset.pr.dims} | (
         {"month": 0} if periods == 1 else {}

@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import dask.array as da
+import h5py
 import netCDF4
 import xarray as xr
 
 from wxgen._errors import InputError
 from wxgen._files import staged, writing_to
+from wxgen._netcdf import creating_netcdf
 from wxgen.ensemble import zarr_store
 from wxgen.ensemble.blocks import region_of, stream, with_origin
 
@@ -28,7 +30,7 @@ def write_summary(summary: xr.Dataset, target: Path, progress: bool | None) -> N
     together = da.stack([variable.data for variable in summary.data_vars.values()], axis=-1).rechunk({-1: -1})
 
     def fill(variable: Callable[[str], Any]) -> None:
-        # The rain may come from a NetCDF file, and the netCDF library cannot read while it writes.
+        # The rain may come from a NetCDF file, and a shared HDF5 library cannot read while it writes.
         blocks = stream(together, with_origin, label="Writing", progress=progress, overlap=False)
         for block, origin in blocks:
             for index, name in enumerate(summary.data_vars):
@@ -45,16 +47,21 @@ def write_summary(summary: xr.Dataset, target: Path, progress: bool | None) -> N
             fill(lambda name: zarr_store.open_to_fill(folder / name))
             zarr_store.publish(folder, target)
         return
-    packing = {"zlib": True, "complevel": 1, "chunksizes": together.chunksize[:-1]}
     with staged(target) as partial:
-        summary.drop_vars(summary.data_vars).to_netcdf(partial, engine="netcdf4")
-        with netCDF4.Dataset(partial, "a") as file:
-            labels = " ".join(str(name) for name in summary.coords if name not in summary.dims)
-            for name, values in summary.data_vars.items():
-                for dimension in set(values.dims) - set(file.dimensions):
-                    file.createDimension(str(dimension), summary.sizes[dimension])
-                created = file.createVariable(
-                    str(name), values.dtype, tuple(map(str, values.dims)), **packing
-                )
-                created.setncatts({**values.attrs, **({"coordinates": labels} if labels else {})})
+        with creating_netcdf(partial) as new:
+            _lay_out(summary, new, together.chunksize[:-1])
+        with h5py.File(partial, "r+") as file:
             fill(file.__getitem__)
+
+
+def _lay_out(summary: xr.Dataset, path: Path, tile: tuple[int, ...]) -> None:
+    summary.drop_vars(summary.data_vars).to_netcdf(path, engine="netcdf4")
+    with netCDF4.Dataset(path, "a") as file:
+        labels = " ".join(str(name) for name in summary.coords if name not in summary.dims)
+        for name, values in summary.data_vars.items():
+            for dimension in set(values.dims) - set(file.dimensions):
+                file.createDimension(str(dimension), summary.sizes[dimension])
+            created = file.createVariable(
+                str(name), values.dtype, tuple(map(str, values.dims)), "zlib", complevel=1, chunksizes=tile
+            )
+            created.setncatts({**values.attrs, **({"coordinates": labels} if labels else {})})

@@ -4,17 +4,19 @@ import math
 from pathlib import Path
 
 import dask.array as da
+import numpy as np
 import xarray as xr
 
 from wxgen._errors import InputError
-from wxgen._files import check_output, check_room, size_of, staged, writing_to
+from wxgen._files import check_room, claimed, size_of, staged, writing_to
 from wxgen._text import PathArgument
 from wxgen.ensemble import zarr_store
 from wxgen.ensemble.axis import Axis
-from wxgen.ensemble.chunks import plan_chunks, tile_shape
+from wxgen.ensemble.chunks import check_chunk_count, plan_chunks, tile_shape
 from wxgen.ensemble.layout import Layout
 from wxgen.ensemble.netcdf import Tile, deflate_tiles, write_netcdf
 from wxgen.ensemble.opening import as_dataset, axis_of, open_ensemble
+from wxgen.ensemble.provenance import stored_models
 from wxgen.ensemble.summary_file import write_summary
 
 _SAMPLE_STEPS = 100_000
@@ -32,78 +34,99 @@ def write(
 
     A path that ends in .zarr gets a Zarr store, and any other compressed CF NetCDF. The output takes its
     name only when complete, and an earlier one is untouched until then. The work runs on dask's current
-    scheduler, such as a `distributed.Client`.
+    scheduler, such as a `distributed.Client`. An output that another run is writing is refused.
 
     Parameters
     ----------
     overwrite
         Replace an existing output.
     resume
-        Finish an interrupted Zarr run of the same ensemble, or begin one if there is none.
+        Finish an interrupted Zarr run of the same ensemble, or begin one if there is none. A run that was
+        begun with `overwrite` still replaces the earlier store.
     progress
         Whether to show a progress bar. By default, only on a terminal.
     """
-    dataset = as_dataset(ensemble)
-    if resume and _is_finished(dataset, path):
-        return Path(path).expanduser()
-    target = _check_target(path, overwrite=overwrite, resume=resume)
-    if "pr" not in dataset:
-        if resume:
-            raise InputError("only an ensemble's days can be resumed, not a summary; leave out resume")
-        check_room(target, dataset.nbytes)
-        write_summary(dataset, target, progress)
-        return target
+    dataset, is_zarr = as_dataset(ensemble), zarr_store.is_named(path)
+    if resume and not is_zarr:
+        raise InputError(f"only Zarr output can be resumed, and {path} is NetCDF; name the output .zarr")
+    if resume and "pr" not in dataset:
+        raise InputError("only an ensemble's days can be resumed, not a summary; leave out resume")
+    with claimed(path, overwrite=overwrite or resume, folder=is_zarr) as target:
+        _check_target(target, overwrite=overwrite, resume=resume)
+        if resume and target.exists() and not zarr_store.unfinished_plan(target):
+            if _is_finished(dataset, target):
+                return target
+            if not overwrite and any(target.iterdir()):
+                raise InputError(
+                    f"{target} already exists and holds another, finished run, so there is nothing to "
+                    "resume; give that run's options, choose another name, or replace it with --overwrite"
+                )
+        if "pr" in dataset:
+            _write_steps(dataset, target, resume, progress)
+        else:
+            check_room(target, dataset.nbytes)
+            write_summary(dataset, target, progress)
+    return target
+
+
+def _write_steps(dataset: xr.Dataset, target: Path, resume: bool, progress: bool | None) -> None:
     axis = axis_of(dataset)
     layout = Layout(dataset.assign(pr=dataset.pr.variable.transpose(..., "time")), axis)
     rain, tile = _in_whole_tiles(layout.ensemble.pr.variable, layout.axis)
     # Most jobs would fit even uncompressed. For the others, one chunk shows how well the rain compresses.
     check_room(
         target,
-        rain.nbytes,
-        lambda: _compressed_size(rain, tile) - resume * size_of(zarr_store.unfinished(target)),
+        rain.nbytes + layout.rest.nbytes,
+        lambda: (
+            _compressed_size(rain, tile)
+            + layout.rest.nbytes
+            - resume * size_of(zarr_store.unfinished(target))
+        ),
     )
+    check_chunk_count(rain.npartitions)
     if zarr_store.is_named(target):
         with writing_to(target):
             zarr_store.write_zarr(layout, rain, target, resume, progress)
     else:
         with staged(target) as partial:
             write_netcdf(layout, rain, tile, partial, progress)
-    return target
 
 
-def _check_target(path: PathArgument, *, overwrite: bool, resume: bool) -> Path:
-    if resume and not zarr_store.is_named(path):
-        raise InputError(f"only Zarr output can be resumed, and {path} is NetCDF; name the output .zarr")
-    target = check_output(path, overwrite=overwrite, folder=zarr_store.is_named(path))
+def _check_target(target: Path, *, overwrite: bool, resume: bool) -> None:
     if target.suffix.lower() in (".csv", ".txt", ".dat", ".parquet", ".xlsx"):
         raise InputError(f"{target} would hold NetCDF; name it .nc or .zarr, and use export for a table")
     if target.is_dir() and any(target.iterdir()) and not zarr_store.is_store(target):
         raise InputError(
             f"{target} is a folder but not a Zarr store, so it is not replaced; choose another name"
         )
-    if zarr_store.is_named(path) and zarr_store.unfinished_plan(target) and not (resume or overwrite):
+    if zarr_store.is_named(target) and zarr_store.unfinished_plan(target) and not (resume or overwrite):
         raise InputError(
             f"{target} has an unfinished run; finish it with --resume, or start again with --overwrite"
         )
-    return target
 
 
-def _is_finished(dataset: xr.Dataset, path: PathArgument) -> bool:
+def seed_to_resume(path: Path) -> int | None:
+    """The seed of the unfinished run at `path`, or else of the finished one, if there is either."""
+    target = path.expanduser()
+    if begun := zarr_store.unfinished_plan(target):
+        return begun["seed"]
+    return open_ensemble(target).attrs.get("seed") if zarr_store.is_store(target) else None
+
+
+def _is_finished(dataset: xr.Dataset, target: Path) -> bool:
     """Whether the run to be resumed was stopped only after its work was done."""
-    target = Path(path).expanduser()
-    if "pr" not in dataset or not zarr_store.is_store(target) or zarr_store.unfinished_plan(target):
-        return False
-    with open_ensemble(target) as stored:
+    try:
+        stored = open_ensemble(target)
         return (
             "pr" in stored
             and stored.pr.sizes == dataset.pr.sizes
             and axis_of(stored) == axis_of(dataset)
-            and all(
-                stored.attrs.get(key) == dataset.attrs.get(key)
-                for key in ("model", "models", "seed", "stream_version")
-            )
-            and _ends(stored).equals(_ends(dataset))
+            and all(stored.attrs.get(key) == dataset.attrs.get(key) for key in ("seed", "stream_version"))
+            and stored_models(stored.attrs) == stored_models(dataset.attrs)
+            and bool(np.allclose(_ends(stored), _ends(dataset), rtol=1e-5, equal_nan=True))
         )
+    except InputError:
+        return False
 
 
 def _ends(ensemble: xr.Dataset) -> xr.DataArray:

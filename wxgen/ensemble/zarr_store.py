@@ -7,6 +7,7 @@ Format 2 is used because more programs read it.
 
 import hashlib
 import json
+import secrets
 import shutil
 from functools import partial
 from pathlib import Path
@@ -45,8 +46,12 @@ def unfinished(target: Path) -> Path:
 
 
 def unfinished_plan(target: Path) -> dict[str, Any] | None:
+    return _plan_in(unfinished(target))
+
+
+def _plan_in(folder: Path) -> dict[str, Any] | None:
     try:
-        return json.loads((unfinished(target) / _PLAN).read_text())
+        return json.loads((folder / _PLAN).read_text())
     except (OSError, ValueError):
         return None
 
@@ -76,7 +81,7 @@ def write_zarr(layout: Layout, rain: da.Array, target: Path, resume: bool, progr
         shutil.rmtree(folder, ignore_errors=True)
         _lay_out(layout, rain, folder)
         (folder / _PLAN).write_text(json.dumps(plan))
-    store = partial(_store_chunk, str(folder / "pr"))
+    store = partial(_store_chunk, (folder, plan))
     for _ in stream(
         rain, store, label="Writing", progress=progress, done=_done(folder, rain), batch=_BLOCKS_A_THREAD
     ):
@@ -106,9 +111,8 @@ def publish(folder: Path, target: Path) -> None:
     (folder / _PLAN).unlink(missing_ok=True)
     zarr.consolidate_metadata(str(folder), zarr_format=2)
     # A folder cannot replace another in one step, so the earlier one is kept until the new one is in place.
-    earlier = target.with_name(f"{target.name}.replaced")
+    earlier = target.with_name(f"{target.name}.{secrets.token_hex(4)}.replaced")
     if target.exists():
-        shutil.rmtree(earlier, ignore_errors=True)
         target.rename(earlier)
     folder.rename(target)
     shutil.rmtree(earlier, ignore_errors=True)
@@ -166,7 +170,14 @@ def _done(folder: Path, rain: da.Array) -> Array:
     return done
 
 
-def _store_chunk(path: str, block: Array, origin: Origin) -> None:
+def _store_chunk(run: tuple[Path, dict[str, Any]], block: Array, origin: Origin) -> None:
+    folder, plan = run
+    # Workers can outlive a killed run, and its lock, and must not write into the next run's store.
+    if _plan_in(folder) != plan:
+        raise InputError(
+            f"a worker does not find this run in {folder}; write to a folder that all of them share"
+        )
+    path = folder / "pr"
     array = open_to_fill(path)
     chunk = Path(path, ".".join(str(start // size) for start, size in zip(origin, array.chunks, strict=True)))
     if not (chunk.exists() and chunk.stat().st_size):

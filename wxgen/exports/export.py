@@ -8,7 +8,7 @@ import xarray as xr
 
 from wxgen import _options
 from wxgen._errors import InputError
-from wxgen._files import check_output, check_room
+from wxgen._files import check_apart, check_output, check_room, sole_writer
 from wxgen._text import PathArgument
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset, axis_of, scenarios_of
 from wxgen.exports import csv, parquet, pywr, raven, swat2012, swat_plus, swmm
@@ -61,20 +61,25 @@ def export(
     target = TARGETS[_options.choice("to", name, TARGETS)]
     if not isinstance(out, str | PathLike):
         raise InputError(f"out must be the path of a folder, not {type(out).__name__}")
-    wanted, dataset = member_numbers(members), as_dataset(ensemble)
-    try:
-        return _write(target, _jobs(dataset, wanted, progress), Path(out).expanduser(), overwrite)
-    finally:
-        if isinstance(ensemble, str | PathLike):
-            dataset.close()
+    jobs = _jobs(as_dataset(ensemble), member_numbers(members), progress)
+    folder = Path(out).expanduser()
+    for job in jobs.values():
+        target.check(job)
+    files = [each / name for each, job in jobs.items() for name in (*target.files(job), PASTE_FILE)]
+    check_output(folder / files[0], overwrite=overwrite)
+    # Exports to one folder share this file's name, whatever their targets.
+    with sole_writer(folder / PASTE_FILE, called=folder):
+        for file in files:
+            check_apart(folder / file, ensemble)
+            check_output(folder / file, overwrite=overwrite)
+        _write(target, jobs, folder, files)
+    return [folder / file for file in files]
 
 
 def _jobs(dataset: xr.Dataset, wanted: list[int] | None, progress: bool | None) -> dict[Path, Job]:
     """Each scenario's job, by its subfolder."""
     axis_of(dataset)  # Refuses an empty ensemble, which would have no scenario to find fault with.
     scenarios = scenarios_of(dataset)
-    if len(scenarios) < dataset.sizes.get("scenario", 1):
-        raise InputError("two scenarios have the same label; rename them with .assign_coords(scenario=[...])")
     folders = [""] if None in scenarios else folder_names(map(str, scenarios))
     return {
         Path(folder): Job.of(scenario, wanted, label, progress)
@@ -82,12 +87,7 @@ def _jobs(dataset: xr.Dataset, wanted: list[int] | None, progress: bool | None) 
     }
 
 
-def _write(target: Target, jobs: dict[Path, Job], out: Path, overwrite: bool) -> list[Path]:
-    for job in jobs.values():
-        target.check(job)
-    files = [folder / name for folder, job in jobs.items() for name in (*target.files(job), PASTE_FILE)]
-    for file in files:
-        check_output(out / file, overwrite=overwrite)
+def _write(target: Target, jobs: dict[Path, Job], out: Path, files: list[Path]) -> None:
     check_room(
         out / files[0],
         target.wet_bytes * sum(job.members.rain.size for job in jobs.values()),
@@ -97,7 +97,6 @@ def _write(target: Target, jobs: dict[Path, Job], out: Path, overwrite: bool) ->
         for folder, job in jobs.items():
             (stage / folder / PASTE_FILE).write_text("\n".join(target.paste(job)) + "\n", encoding="ascii")
             target.write(job, stage / folder)
-    return [out / file for file in files]
 
 
 def _likely_size(target: Target, job: Job) -> float:

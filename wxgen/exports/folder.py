@@ -18,24 +18,21 @@ def staged_files(folder: Path, files: Sequence[Path]) -> Iterator[Path]:
     move, it is as it was.
     """
     subfolders = {file.parent for file in files}
-    homes = {home for each in subfolders for home in (folder / each, *(folder / each).parents)}
-    made = sorted((home for home in homes if not home.exists()), reverse=True)
-    try:
-        with writing_to(folder):
-            folder.mkdir(exist_ok=True)
-            stage = Path(tempfile.mkdtemp(prefix="wxgen.", suffix=".partial", dir=folder))
-            try:
-                for each in subfolders:
-                    (stage / "new" / each).mkdir(parents=True, exist_ok=True)
-                yield stage / "new"
-                _move(stage, folder, files)
-            finally:
-                shutil.rmtree(stage, ignore_errors=True)
-    except BaseException:
-        for home in made:
-            with suppress(OSError):
-                home.rmdir()
-        raise
+    made = sorted((folder / each for each in subfolders if not (folder / each).exists()), reverse=True)
+    with writing_to(folder):
+        stage = Path(tempfile.mkdtemp(prefix="wxgen.", suffix=".partial", dir=folder))
+        try:
+            for each in subfolders:
+                (stage / "new" / each).mkdir(parents=True, exist_ok=True)
+            yield stage / "new"
+            _move(stage, folder, files)
+        except BaseException:
+            for home in made:
+                with suppress(OSError):
+                    home.rmdir()
+            raise
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
 
 
 def _move(stage: Path, folder: Path, files: Sequence[Path]) -> None:

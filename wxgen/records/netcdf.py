@@ -10,6 +10,8 @@ import numpy as np
 
 from wxgen._arrays import Array
 from wxgen._errors import InputError
+from wxgen._netcdf import open_netcdf
+from wxgen.records import room
 from wxgen.records import words as vocabulary
 from wxgen.records.clock import MOST_STEPS
 from wxgen.records.readings import Options, Readings
@@ -23,7 +25,7 @@ _GREGORIAN = ("standard", "gregorian", "proleptic_gregorian")
 def read_netcdf(path: Path, data: bytes | None, options: Options) -> Readings:
     """`data` is the content, if the file had to be unpacked."""
     try:
-        with netCDF4.Dataset(path, memory=data) as file:
+        with open_netcdf(path, data) as file:
             return _read(file, options)
     except (OSError, RuntimeError) as error:
         raise InputError(f"it is a damaged NetCDF file ({error}); fetch it again") from None
@@ -50,6 +52,7 @@ def _read(file: Any, options: Options) -> Readings:
     time = next(times[name] for name in rain.dimensions if name in times)
     if not 0 < len(time) <= MOST_STEPS:
         raise InputError(f"it has {len(time):,} times, and the limit is {MOST_STEPS:,}; select a period")
+    room.require(75 * len(time))
     place, site = _choose_place(
         file, [name for name in rain.dimensions if name not in times], options.station
     )
