@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test test-bounds lint benchmark
 
 demo: $(VENV)/.has-run
 	$(BIN)/wxgen run configs/boston.toml --out demo --seed 1 --overwrite
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest -n 2
+
+# Kernels check no index unless asked to, so a stray one would corrupt memory in silence.
+test-bounds: $(VENV)/.has-test
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -n 2
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .

@@ -1,9 +1,12 @@
 """From a model to the arrays that the kernels read, and the calls that run them."""
 
 import math
+import random
 import threading
-from functools import cache, lru_cache
+from contextlib import suppress
+from functools import cache
 
+import cachetools
 import numpy as np
 from scipy import special
 
@@ -18,6 +21,8 @@ from wxgen.model.occurrence import DailyChain
 from wxgen.model.variate import Variate
 
 _WHOLE_YEAR = Season(start="01-01", days=DAYS)
+# The tables of about two thousand default models.
+_CACHED_BYTES = 600_000_000
 
 
 class _Cells:
@@ -55,6 +60,8 @@ class _Cells:
         forms, table_of_day = np.unique(law.forms(), axis=0, return_inverse=True)
         tables = law.tables([tuple(form) for form in forms])
         first = self.lay_out((table_of_day * len(tables.rows) // len(forms)).astype(np.uint32))
+        if not np.isfinite(tables.rows).all():
+            raise InputError(f"the quantiles of the {law.kind} law are not all finite; check its parameters")
         return plan.Variates(tables, first, self.lay_out(scales), law.offset)
 
 
@@ -63,7 +70,7 @@ class ChainEngine:
         after_dry, after_wet = occurrence.chances(model.wetness_effect("occurrence"))
         cells = _Cells(model, leap_years, after_dry, after_wet)
         cuts = to_cuts(cells.lay_out(after_dry, idle=0), cells.lay_out(after_wet, idle=1))
-        self._plan = (
+        self.plan = (
             cells.days,
             chain.Chain(cuts, settled_wet_chance=float(occurrence.wet_chances()[-1])),
             cells.variates(model.depth, model.depth_scales()),
@@ -71,16 +78,16 @@ class ChainEngine:
 
     def fill(self, out: Array, members: Array, years: range, seed: int, steps_a_day: int) -> None:
         scratch = plan.new_scratch()
-        chain.fill_chain(out, members, years.start, len(years), np.uint64(seed), *self._plan, scratch)
+        chain.fill_chain(out, members, years.start, len(years), np.uint64(seed), *self.plan, scratch)
 
 
 class StormEngine:
     def __init__(self, model: Model, occurrence: Poisson, leap_years: bool) -> None:
-        rates = occurrence.rates(model.wetness_effect("occurrence"))
+        rates = _checked_rates(model, occurrence)
         cells = _Cells(model, leap_years, rates)
         rate = cells.lay_out(rates)
         season = occurrence.season or _WHOLE_YEAR
-        self._storms_a_year = float(rates.mean(axis=1).sum())
+        self.storms_a_year = float(rates.mean(axis=1).sum())
         self._arrivals = storms.Arrivals(
             rate=rate,
             cuts=to_cuts(special.pdtrc(0, rate), special.pdtrc(1, rate)),
@@ -93,22 +100,21 @@ class StormEngine:
         )
         depths = cells.variates(model.depth, model.depth_scales())
         durations = _durations(model, cells, depths)
-        self.years_back = math.ceil(durations.longest / DAYS)
-        self._plan = (cells.days, self._arrivals, depths, durations)
+        self.plan = (cells.days, self._arrivals, depths, durations)
 
     def fill(self, out: Array, members: Array, years: range, seed: int, steps_a_day: int) -> None:
         run = (members, years.start, len(years), np.uint64(seed), steps_a_day)
         listed = storms.new_storms(self._arrivals)
-        storms.fill_pulses(out, *run, *self._plan, plan.new_scratch(), listed, storms.new_pulses(listed))
+        storms.fill_pulses(out, *run, *self.plan, plan.new_scratch(), listed, storms.new_pulses(listed))
 
     def list_storms(self, members: Array, years: range, seed: int) -> Array:
         """Rows for the position in `members`, the year, the start in days, the duration and the depth."""
         run = (members, years.start, len(years), np.uint64(seed))
         scratch = plan.new_scratch(), storms.new_storms(self._arrivals)
-        room = int(1.1 * self._storms_a_year * len(members) * len(years)) + 100
+        room = int(1.1 * self.storms_a_year * len(members) * len(years)) + 100
         while True:
             table = np.empty((5, room))
-            found = storms.list_storms(table, *run, *self._plan, *scratch)
+            found = storms.list_storms(table, *run, *self.plan, *scratch)
             if found <= room:
                 return table[:, :found]
             room = found
@@ -135,14 +141,30 @@ def _durations(model: Model, cells: _Cells, depths: plan.Variates) -> storms.Dur
     )
 
 
+class TooManyStorms(InputError):
+    limit = storms.HIGHEST_RATE
+
+    def __init__(self, rate: float) -> None:
+        super().__init__(rate)
+        self.rate = rate
+
+    def __str__(self) -> str:
+        return (
+            f"occurrence.rate reaches {self.rate:g} storms a day, and at most {self.limit:g} can be "
+            "simulated; check that the rate is for a day and not a year"
+        )
+
+
+def _checked_rates(model: Model, occurrence: Poisson) -> Array:
+    rates = occurrence.rates(model.wetness_effect("occurrence"))
+    if rates.max() > TooManyStorms.limit:
+        raise TooManyStorms(float(rates.max()))
+    return rates
+
+
 def check_simulable(model: Model, steps_a_day: int) -> None:
     if isinstance(model.occurrence, Poisson):
-        highest = model.occurrence.rates(model.wetness_effect("occurrence")).max()
-        if highest > storms.HIGHEST_RATE:
-            raise InputError(
-                f"occurrence.rate reaches {highest:g} storms a day, and at most {storms.HIGHEST_RATE:g} "
-                "can be simulated; check that the rate is for a day and not a year"
-            )
+        _checked_rates(model, model.occurrence)
     elif steps_a_day != 1:
         raise InputError(
             f"a {model.occurrence.kind} model makes daily rain only; use step 1D, "
@@ -157,11 +179,23 @@ def build_engine(model: Model, leap_years: bool) -> ChainEngine | StormEngine:
     return ChainEngine(model, model.occurrence, leap_years)
 
 
-_cached_engine = lru_cache(maxsize=256)(build_engine)
+def _bytes_in(part: object) -> int:
+    return sum(map(_bytes_in, part)) if isinstance(part, tuple) else getattr(part, "nbytes", 0)
+
+
+# Members use their models in turn, so dropping the least recent would always drop the one needed next.
+_ENGINES: cachetools.RRCache = cachetools.RRCache(
+    _CACHED_BYTES, choice=random.Random(0).choice, getsizeof=lambda engine: _bytes_in(engine.plan)
+)
 _BUILDING = threading.Lock()
 
 
 def engine_for(model: Model, leap_years: bool) -> ChainEngine | StormEngine:
     """Built once in each process, so that a task carries only the small model and not its tables."""
     with _BUILDING:
-        return _cached_engine(model, leap_years)
+        engine = _ENGINES.get((model, leap_years))
+        if engine is None:
+            engine = build_engine(model, leap_years)
+            with suppress(ValueError):  # It is larger than the whole cache.
+                _ENGINES[model, leap_years] = engine
+        return engine

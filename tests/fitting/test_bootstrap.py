@@ -68,8 +68,16 @@ def test_the_split_is_unbiased_and_its_errors_are_the_true_ones():
 
 def test_one_model_has_only_weather_and_lone_members_cannot_be_split():
     values = statistic(np.random.default_rng(1)).drop_vars("model")
-    split = wxgen.split_variance(values)
+    with pytest.warns(wxgen.DataWarning, match="0 by that assumption alone"):
+        split = wxgen.split_variance(values)
     expected = (values.var(ddof=1), 0, values.std(ddof=1) / 200**0.5)
     np.testing.assert_allclose((split.weather, split.parameters, split.mean_error), expected)
     with pytest.raises(wxgen.InputError, match="two or more members each"):
         wxgen.split_variance(statistic(np.random.default_rng(1), each=1))
+
+
+def test_members_of_several_models_that_have_lost_their_labels_are_refused():
+    models = [wxgen.perturb(WET_CHAIN, total=factor) for factor in (0.5, 1, 2)]
+    means = wxgen.simulate(models, years=2, members=9, seed=1).pr.mean("time")
+    with pytest.raises(wxgen.InputError, match="3 models, and the statistic has lost"):
+        wxgen.split_variance(means.drop_vars("model"))

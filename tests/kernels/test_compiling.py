@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import pytest
 from llvmlite import binding
 
@@ -42,6 +43,7 @@ def test_the_narrowest_vectors_give_the_same_bits(tmp_path, capsys):
     platform.machine() != "x86_64" or not binding.get_host_cpu_features().get("avx2"),
     reason="reads AVX2 code",
 )
+@pytest.mark.skipif(bool(numba.config.BOUNDSCHECK), reason="checked loops are not vectorised")
 def test_the_generator_is_vectorised():
     year_of(1, 2001, 0, 0)
     assert len(re.findall(r"vpmuludq\s.*%[yz]mm", year_of.inspect_asm(year_of.signatures[0]))) >= 16
@@ -51,6 +53,20 @@ def test_processes_that_start_together_share_one_sound_cache(tmp_path):
     processes = [python(SUM, NUMBA_CACHE_DIR=tmp_path) for _ in range(3)]
     assert [process.communicate()[0].split()[0] for process in processes] == ["9.0"] * 3
     assert "data loaded" in python(SUM, NUMBA_CACHE_DIR=tmp_path, NUMBA_DEBUG_CACHE=1).communicate()[0]
+
+
+def test_bounds_are_checked_when_asked_even_after_an_unchecked_kernel_was_cached(tmp_path):
+    code = """
+import numpy
+from wxgen.kernels.cells import find_clocks
+room = numpy.zeros(8, numpy.uint32)
+try:
+    find_clocks(numpy.zeros(1, numpy.uint8), room[:2], room[:2], room[:1])
+except IndexError:
+    print("caught")
+"""
+    printed = [python(code, NUMBA_CACHE_DIR=tmp_path, NUMBA_BOUNDSCHECK=on).communicate()[0] for on in (0, 1)]
+    assert printed == ["", "caught\n"]
 
 
 def test_kernels_run_where_no_cache_can_be_written(tmp_path):

@@ -39,3 +39,16 @@ def test_one_class_makes_a_depth_law_work_in_the_file_the_kernels_and_the_laws()
     assert wxgen.laws.total(model).mean() == pytest.approx(182.5 * stats.weibull_min.mean(0.8, scale=4))
     rain = wxgen.simulate(model, years=200, seed=1).pr.values.ravel()
     assert stats.kstest(rain[rain > 0], stats.weibull_min(0.8, scale=4).cdf).pvalue > 0.001
+
+
+def test_a_subclass_does_not_take_over_its_parents_kind():
+    class Doubled(wxgen.model.Gamma):
+        def scales(self):
+            return 2 * super().scales()
+
+    class Impostor(Weibull):
+        kind: Literal["gamma"] = "gamma"
+
+    assert type(wxgen.example("boston").depth) is wxgen.model.Gamma
+    with pytest.warns(wxgen.DataWarning, match="read back as Gamma"):
+        wxgen.example("boston").replace(depth=Doubled(mean=5, shape=1)).to_toml()

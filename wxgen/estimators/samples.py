@@ -8,12 +8,12 @@ from scipy import optimize, special
 
 from wxgen import _options
 from wxgen._arrays import Array
-from wxgen._errors import InputError
+from wxgen._errors import InputError, warn
 from wxgen.model import Gamma, GeometricUniform, NegativeBinomialDuration
+from wxgen.model.depth import FITTED_SHAPES, shape_notes
 from wxgen.records.gauge import ROUNDING
 
 ESTIMATORS = ("moments", "likelihood")
-_SHAPES = (0.05, 50.0)
 
 
 def positive_sample(name: str, values: ArrayLike, fewest: int = 2) -> Array:
@@ -25,26 +25,31 @@ def positive_sample(name: str, values: ArrayLike, fewest: int = 2) -> Array:
     return sample
 
 
-def gamma_shape(excess: Array, estimator: str) -> float:
-    """The shape of a gamma law, kept between 0.05 and 50."""
+def gamma_shape(excess: Array, estimator: str, most: float = FITTED_SHAPES[1]) -> float:
+    """The shape of a gamma law, kept between 0.05 and `most`."""
+    limits = FITTED_SHAPES[0], most
     if estimator == "moments":
-        return float(np.clip(excess.mean() ** 2 / max(excess.var(ddof=1), 1e-300), *_SHAPES))
+        return float(np.clip(excess.mean() ** 2 / max(excess.var(ddof=1), 1e-300), *limits))
     spread = np.log(excess.mean()) - np.log(excess).mean()
 
     def slope(shape: float) -> float:
         return float(np.log(shape) - special.digamma(shape) - spread)
 
-    if slope(_SHAPES[0]) * slope(_SHAPES[1]) > 0:
-        return _SHAPES[slope(_SHAPES[1]) > 0]
-    return optimize.brentq(slope, *_SHAPES)
+    if slope(limits[0]) * slope(limits[1]) > 0:
+        return limits[slope(limits[1]) > 0]
+    return optimize.brentq(slope, *limits)
 
 
 def fit_gamma(depths: ArrayLike, *, estimator: str = "moments") -> Gamma:
-    """A gamma law by "moments", as Eagleson (1978) fits it, or by maximum "likelihood"."""
+    """A gamma law by "moments", as Eagleson (1978) fits it, or by maximum "likelihood".
+
+    The shape is kept from 0.05 to 1,000. One at a limit, or above 50, gets a `DataWarning`.
+    """
     sample = positive_sample("depths", depths)
-    return Gamma(
-        mean=sample.mean(), shape=gamma_shape(sample, _options.choice("estimator", estimator, ESTIMATORS))
-    )
+    shape = gamma_shape(sample, _options.choice("estimator", estimator, ESTIMATORS))
+    for note in shape_notes(shape):
+        warn(note)
+    return Gamma(mean=sample.mean(), shape=shape)
 
 
 def fit_geometric_uniform(

@@ -11,7 +11,12 @@ from scipy import special, stats
 from wxgen import _options
 from wxgen._arrays import Array
 from wxgen._errors import InputError
-from wxgen.estimators.samples import fit_gamma, fit_geometric_uniform, fit_negative_binomial, positive_sample
+from wxgen.estimators.samples import (
+    fit_geometric_uniform,
+    fit_negative_binomial,
+    gamma_shape,
+    positive_sample,
+)
 from wxgen.estimators.storms import complete_seasons, storm_statistics
 from wxgen.papers import eagleson, tucson
 from wxgen.records.gauge import RecordArgument, as_gauge
@@ -73,7 +78,7 @@ def _negative_binomial(sample: Array) -> _Fitted:
 
 
 def _gamma(sample: Array, shape: float | None = None) -> _Fitted:
-    order = shape or float(fit_gamma(sample).forms()[0, 0])
+    order = shape or gamma_shape(sample, "moments", most=1e12)
     scale = sample.mean() / order
     return _Fitted(
         lambda x: special.gammainc(order, x / scale),
@@ -185,7 +190,7 @@ def season_totals_test(
             return _largest_gap(
                 totals, lambda x: tucson.geometric_total_cdf(x, groups=count, p=1 - 1 / pooled.mean()), True
             )
-        shape = float(fit_gamma(pooled).forms()[0, 0])
+        shape = gamma_shape(pooled, "moments")
         return _largest_gap(
             totals, lambda x: eagleson.annual_cdf(x / totals.mean(), storms=count, shape=shape), False
         )

@@ -8,8 +8,9 @@ import pandas as pd
 
 from wxgen import _options
 from wxgen._arrays import Array
+from wxgen._durations import seconds_in
 from wxgen._errors import InputError
-from wxgen._year import DAYS, parse_day
+from wxgen._year import DAYS, SECONDS_A_DAY, parse_day
 from wxgen.records.gauge import ROUNDING, Gauge, RecordArgument, as_gauge
 
 _FEWEST_GAPS = 10
@@ -47,17 +48,19 @@ def _gap_in_steps(gauge: Gauge, gap: Any) -> int:
         return int(gap == "runs")
     if gap == "auto":
         return _automatic_gap(gauge.steps.ravel())
-    try:
-        steps = (
-            pd.Timedelta(gap.replace("d", "D") if isinstance(gap, str) else gap)
-            / pd.Timedelta(days=1)
-            * gauge.steps_a_day
-        )
-    except (TypeError, ValueError):
-        steps = 0
-    if not (round(steps, 6) >= 1 and round(steps, 6) % 1 == 0):
+    seconds = seconds_in(gap)
+    if seconds is None or seconds < 1:
         raise InputError(
-            f'gap must be "steps", "runs", "auto" or a whole number of steps such as "2D", not {gap!r}'
+            f'gap must be "steps", "runs", "auto" or a length of time such as "6h" or "2D", not {gap!r}'
+        )
+    step = SECONDS_A_DAY // gauge.steps_a_day
+    steps = round(seconds / step, 6)
+    if steps < 1 or steps % 1:
+        length = "a day" if gauge.steps_a_day == 1 else f"{step / 60:g} minutes"
+        example = "2D" if gauge.steps_a_day == 1 else f"{2 * step / 60:g}min"
+        raise InputError(
+            f"gap must be a whole number of the record's steps, which last {length}, and {gap!r} is "
+            f'{steps:.3g} of them; give one such as "{example}"'
         )
     return round(steps)
 

@@ -8,12 +8,14 @@ from scipy import special
 from wxgen._arrays import Array
 from wxgen.estimators.samples import fit_geometric_uniform, gamma_shape
 from wxgen.fitting.seasons import SEASONS, Seasons, topped_up
-from wxgen.model import Exponential, Gamma, GeometricUniform
+from wxgen.model import Depth, Exponential, Gamma, GeometricUniform
 from wxgen.model.adjusting import rounded
+from wxgen.model.depth import FITTED_SHAPES, USUAL_SHAPE, shape_notes
 from wxgen.model.seasonal import Seasonal, by_day, map_numbers
 
 ENOUGH_DEPTHS = 50
 _WIDEST_CLASS = 12.7
+_LARGEST_P = 0.999
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +75,13 @@ def _fit_seasonal_gamma(sample: DepthSample) -> Gamma:
     pooled = gamma_shape(excess / means[bins], sample.estimator)
     if sample.seasons.smooth:
         return Gamma(mean=sample.mean(), shape=rounded(pooled), threshold=sample.threshold)
+    # A handful of depths can be alike by chance, which must not outweigh the year's shape.
+    limits = np.where(
+        counts < ENOUGH_DEPTHS, np.clip(10 * pooled, USUAL_SHAPE, FITTED_SHAPES[1]), FITTED_SHAPES[1]
+    )
     shapes = np.array(
         [
-            gamma_shape(excess[bins == each], sample.estimator) if n > 2 else pooled
+            gamma_shape(excess[bins == each], sample.estimator, limits[each]) if n > 2 else pooled
             for each, n in enumerate(counts)
         ]
     )
@@ -120,11 +126,21 @@ def _fit_seasonal_geometric_uniform(sample: DepthSample) -> GeometricUniform:
     weights = np.maximum(max(weight, 0.5), 1 - 0.5 * (mean_class - 1) / max(uniform_mean - 1, 1e-9))
     p = 1 - weights / (mean_class - (1 - weights) * uniform_mean)
     return GeometricUniform(
-        p=seasons.parameter(np.clip(p, 0, 0.999)),
+        p=seasons.parameter(np.clip(p, 0, _LARGEST_P)),
         weight=seasons.parameter(weights),
         classes=classes,
         width=width,
     )
+
+
+def limit_notes(depth: Depth) -> list[str]:
+    """What to say of a fitted law that has met a limit of its parameters."""
+    if isinstance(depth, GeometricUniform) and by_day(depth.p).max() >= _LARGEST_P:
+        return [
+            "The months' mean depths differ too much for one width of class, so the model's wettest months "
+            "have less rain than the record's; fit gamma depths."
+        ]
+    return shape_notes(by_day(depth.shape)) if isinstance(depth, Gamma) else []
 
 
 DEPTHS = {

@@ -13,7 +13,7 @@ from wxgen._year import MONTH_NAMES, MONTH_OF_DAY
 from wxgen.estimators.samples import ESTIMATORS
 from wxgen.estimators.storms import separate
 from wxgen.fitting.chain import CHAINS, ENOUGH_WET_DAYS, wet_frequency
-from wxgen.fitting.depths import DEPTHS, DepthSample
+from wxgen.fitting.depths import DEPTHS, DepthSample, limit_notes
 from wxgen.fitting.drift import drift_notes
 from wxgen.fitting.seasons import SEASONS, Seasons
 from wxgen.fitting.storms import DURATIONS, fit_duration, fit_rate
@@ -166,6 +166,7 @@ def follow(gauge: Gauge, recipe: Recipe, start: Tuning | None = None) -> tuple[M
         depth=DEPTHS[recipe.depth](sample),
         duration=events.duration,
     )
+    model = model.replace(notes=(*model.notes, *limit_notes(model.depth)))
     return fit_wetness(model, gauge, sample, DEPTHS[recipe.depth], start) if with_wetness else (model, None)
 
 
@@ -208,10 +209,13 @@ def _fit_storms(gauge: Gauge, recipe: Recipe) -> _Events:
     storms = separate(gauge, recipe.gap, threshold)
     arrivals, whole = fit_rate(gauge, storms, threshold, bins), storms.whole
     depths, days = storms.depth[whole], gauge.day[storms.first[whole] // gauge.steps_a_day]
-    duration = fit_duration(
-        kind, (storms.last - storms.first + 1)[whole], depths, days, gauge.steps_a_day, bins
-    )
+    duration = fit_duration(kind, gauge, storms, arrivals, bins)
     notes = []
+    if kind == "negative-binomial" and gauge.steps_a_day > 1:
+        notes.append(
+            "Negative-binomial durations are whole days, so a storm within one day falls in a single step. "
+            "For rain in steps shorter than a day, fit exponential durations."
+        )
     if np.sum(~whole) > max(2, 0.1 * len(whole)):
         notes.append(
             f"{np.sum(~whole):,} of {len(whole):,} storms touch missing data and were set aside. "

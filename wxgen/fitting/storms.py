@@ -1,15 +1,15 @@
 """Fitting Poisson storms: their rate and their durations."""
 
 import numpy as np
-from scipy import stats
+from scipy import optimize, stats
 
-from wxgen._arrays import Array
 from wxgen.estimators.samples import fit_negative_binomial
 from wxgen.estimators.storms import Separated
 from wxgen.fitting.depths import ENOUGH_DEPTHS
 from wxgen.fitting.seasons import Seasons, topped_up
 from wxgen.model import ExponentialDuration, NegativeBinomialDuration, Poisson
 from wxgen.model.adjusting import rounded
+from wxgen.model.seasonal import by_day
 from wxgen.records.gauge import Gauge
 
 DURATIONS = ("exponential", "negative-binomial", "none")
@@ -25,19 +25,52 @@ def fit_rate(gauge: Gauge, storms: Separated, threshold: float, seasons: Seasons
 
 
 def fit_duration(
-    kind: str, steps: Array, depths: Array, days: Array, steps_a_day: int, seasons: Seasons
+    kind: str, gauge: Gauge, storms: Separated, arrivals: Poisson, seasons: Seasons
 ) -> ExponentialDuration | NegativeBinomialDuration | None:
-    """From the number of `steps` that each whole storm spans. None if the record shows no durations."""
-    if kind == "none" or len(steps) < 3 or steps.max() == 1:
+    """From the whole storms. None if the record shows no durations.
+
+    A pulse that starts at a random moment touches one more step, on average, than it lasts.
+    """
+    first, last, depths = (each[storms.whole] for each in (storms.first, storms.last, storms.depth))
+    first_day, last_day = first // gauge.steps_a_day, last // gauge.steps_a_day
+    # A pulse of whole days crosses exactly that many midnights.
+    steps = last_day - first_day if kind == "negative-binomial" else last - first
+    if kind == "none" or len(steps) < 3 or not steps.any():
         return None
     varied = np.ptp(steps) > 0 and np.ptp(depths) > 0
     correlation = round(float(stats.spearmanr(steps, depths).statistic), 3) if varied else 0.0
     if kind == "negative-binomial":
-        law = fit_negative_binomial(steps / steps_a_day)
-        return law.replace(mean=rounded(law.mean), shape=rounded(law.shape), correlation=correlation)
-    # A pulse that starts at a random moment touches one more step, on average, than it lasts.
-    lasted, bins = (steps - 1) / steps_a_day, seasons.bin_of_day[days]
+        mean = _days_that_keep_wet_days(gauge, storms, arrivals, float(steps.mean()))
+        from_zero = int(mean < 1 or not steps.all())
+        return NegativeBinomialDuration(
+            mean=rounded(mean),
+            shape=rounded(fit_negative_binomial(steps + from_zero).shape),
+            correlation=correlation,
+            min_days=0 if from_zero else None,
+        )
+    lasted, bins = steps / gauge.steps_a_day, seasons.bin_of_day[gauge.day[first_day]]
     counts = np.bincount(bins, minlength=seasons.bins)
     means = np.bincount(bins, lasted, seasons.bins) / np.maximum(counts, 1)
     means = np.clip(topped_up(means, counts, lasted.mean(), ENOUGH_DEPTHS), lasted.mean() / 20, 300)
     return ExponentialDuration(mean=seasons.parameter(means, 0, 365), correlation=correlation)
+
+
+def _days_that_keep_wet_days(gauge: Gauge, storms: Separated, arrivals: Poisson, lasted: float) -> float:
+    """The mean duration that gives the record's wet days. It is near the days that its storms `lasted`.
+
+    Simulated storms overlap and have no dry days within them, unlike the record's. A day is dry with chance
+    exp(-rate (1 + mean duration)).
+    """
+    in_storms = np.zeros(len(gauge.daily) + 1, int)
+    np.add.at(in_storms, storms.first // gauge.steps_a_day, 1)
+    np.add.at(in_storms, storms.last // gauge.steps_a_day + 1, -1)
+    wet_days = np.sum((in_storms.cumsum()[:-1] > 0) & (gauge.daily > 0))
+    known, rate = gauge.sum_by_day(np.isfinite(gauge.daily)), by_day(arrivals.rate)
+
+    def surplus(days: float) -> float:
+        return float(known @ -np.expm1(-rate * (1 + days)) - wet_days)
+
+    low, high = min(lasted / 4, 365), min(2 * lasted + 1, 365)
+    if not surplus(low) < 0 < surplus(high):
+        return high if surplus(high) < 0 else low
+    return optimize.brentq(surplus, low, high)

@@ -13,14 +13,16 @@ import numpy as np
 from scipy import optimize, special
 
 from wxgen._arrays import Array
+from wxgen._errors import InputError
 from wxgen._year import DAYS
-from wxgen.engine import build_engine
+from wxgen.engine import TooManyStorms, build_engine
 from wxgen.estimators.realism import Years, deviation, in_years, mean
 from wxgen.fitting.depths import DepthSample
 from wxgen.kernels import years as kernel
 from wxgen.laws.states import States
 from wxgen.model import Depth, Gamma, Level, Markov, Model, Wetness
 from wxgen.model.adjusting import rounded, shift_occurrence
+from wxgen.model.depth import FITTED_SHAPES
 from wxgen.model.seasonal import map_numbers
 from wxgen.records.gauge import Gauge
 
@@ -123,7 +125,9 @@ class _Family:
         rain = self.sample.rain - self.plain.depth.offset * (states.events() - weighted)
         depth = self.fit_depth(replace(self.sample, events=weighted, rain=rain))
         if isinstance(depth, Gamma):
-            depth = depth.replace(shape=rounded(map_numbers(depth.shape, float(np.exp(numbers[6])).__mul__)))
+            factor = float(np.exp(numbers[6]))
+            shape = map_numbers(depth.shape, lambda plain: min(plain * factor, FITTED_SHAPES[1]))
+            depth = depth.replace(shape=rounded(shape))
         return model.replace(depth=depth)
 
     def _with_events(self, model: Model, persistence: float, tolerance: float) -> tuple[Model, States]:
@@ -149,7 +153,15 @@ class _Family:
     def statistics(self, numbers: Array) -> Array:
         model = self.model(numbers)
         rain = np.empty((1, _SIMULATED_YEARS * DAYS), np.float32)
-        build_engine(model, False).fill(rain, np.zeros(1, np.int64), range(1, _SIMULATED_YEARS + 1), _SEED, 1)
+        try:
+            engine = build_engine(model, False)
+        except TooManyStorms as error:
+            raise InputError(
+                f"the record has too many storms to fit wetness to: they would reach {error.rate:,.0f} a "
+                f"day, and at most {error.limit:g} can be simulated; part them by a longer gap, or turn "
+                "wetness off"
+            ) from None
+        engine.fill(rain, np.zeros(1, np.int64), range(1, _SIMULATED_YEARS + 1), _SEED, 1)
         found = _statistics(Years.of(rain.reshape(-1, DAYS)))
         monthly, annual, lag_one = States(model).spreads()
         found[_EXACT] = *_log(np.array([annual, _typical_spread(monthly)])), lag_one

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from wxgen._arrays import Array
@@ -14,6 +15,14 @@ def aligned(size: int) -> Array:
     """Zero bytes that start on a cache line, so that no wide load or store touches two."""
     room = np.zeros(size + 64, np.uint8)
     return room[-room.ctypes.data % 64 :][:size]
+
+
+def _address(context: Any, builder: Any, array: Any, start: Any, count: int) -> Any:
+    """That of `count` elements from `start`, which are checked when numba checks bounds."""
+    if context.enable_boundscheck:
+        for offset in (0, count - 1):
+            cgutils.do_boundscheck(context, builder, builder.add(start, start.type(offset)), array.nitems)
+    return builder.gep(array.data, [start])
 
 
 @intrinsic
@@ -50,7 +59,7 @@ def masks_below(_context: Any, words: Any, cuts: Any, start: Any) -> Any:
 
         def load(index: int, count: int) -> Any:
             array = context.make_array(signature.args[index])(context, builder, arguments[index])
-            address = builder.gep(array.data, [arguments[2]])
+            address = _address(context, builder, array, arguments[2], 64)
             return builder.load(
                 builder.bitcast(address, ir.VectorType(ir.IntType(32), count).as_pointer()), align=4
             )
@@ -91,7 +100,8 @@ def add_pulse(_context: Any, rain: Any, at: Any, last: Any, head: Any, body: Any
         pulse = builder.select(builder.icmp_signed("<", steps, end), spread(arguments[4]), pulse)
         pulse = builder.insert_element(pulse, arguments[3], ir.Constant(ir.IntType(32), 0))
         array = context.make_array(signature.args[0])(context, builder, arguments[0])
-        address = builder.bitcast(builder.gep(array.data, [arguments[1]]), pulse.type.as_pointer())
+        address = _address(context, builder, array, arguments[1], PULSE_LANES)
+        address = builder.bitcast(address, pulse.type.as_pointer())
         builder.store(builder.fadd(builder.load(address, align=4), pulse), address, align=4)
         return context.get_dummy_value()
 

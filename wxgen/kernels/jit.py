@@ -11,10 +11,11 @@ from llvmlite import binding
 
 # Numba notices a change only in the file that defines a kernel, not in the helpers that it calls. And two
 # kinds of CPU that share a folder can race to number their entries alike. So each cache is named after all
-# of the sources and the CPU.
+# of the sources, the CPU, and whether bounds are checked, which numba's own key leaves out.
 _CACHE_NAME = hashlib.sha256(
     b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     + f"{binding.get_host_cpu_name()} {os.environ.get('NUMBA_CPU_NAME')}".encode()
+    + bytes([bool(numba.config.BOUNDSCHECK)])
 ).hexdigest()[:12]
 
 # fastmath stays off, so that neither vector width nor fused multiply-adds can change a result.

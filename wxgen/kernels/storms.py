@@ -91,7 +91,7 @@ def new_storms(arrivals: Arrivals) -> Storms:
 @helper
 def _count_storms(arrivals: Arrivals, scratch: Scratch, leap: int, slots: Array) -> int:
     """Give a slot to each storm of the year, by inverting each day's Poisson law."""
-    count = 0
+    count, most_a_day = 0, len(slots) // 366
     for start in range(0, PADDED_YEAR, 64):
         one, two = masks_below(scratch.words, scratch.cuts[leap], start)
         while one:
@@ -103,7 +103,8 @@ def _count_storms(arrivals: Arrivals, scratch: Scratch, leap: int, slots: Array)
             slots[uint64(count)] = day + uint64(STORM_STRIDE)
             two, count = two & two - uint64(1), count + 1
             storm, term, beyond = 2, arrivals.exactly_two[cell], arrivals.more_than_two[cell]
-            while chance < beyond:
+            # Were rounding to keep `beyond` from falling, the day would still stay within its room.
+            while chance < beyond and storm < most_a_day:
                 slots[count] = int64(day) + STORM_STRIDE * storm
                 count, storm = count + 1, storm + 1
                 term *= arrivals.rate[cell] / storm

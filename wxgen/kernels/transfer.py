@@ -3,6 +3,8 @@
 from wxgen._arrays import Array
 from wxgen.kernels.jit import helper, kernel
 
+_NEGLIGIBLE, _STEPS_A_FLUSH = 1e-280, 32
+
 
 @helper
 def _redraw(state: Array, total: Array, first: int, stride: int, count: int, chance: float) -> None:
@@ -18,6 +20,21 @@ def _redraw(state: Array, total: Array, first: int, stride: int, count: int, cha
         row = state[first + level * stride]
         for column in range(len(total)):
             row[column] = keep * row[column] + share * total[column]
+
+
+@helper
+def _flush(state: Array) -> bool:
+    """Zero what is about to underflow, and say whether anything is left.
+
+    Subnormal numbers are a hundred times slower, and rounding keeps the smallest from ever reaching zero.
+    """
+    left = False
+    for level in range(len(state)):
+        row = state[level]
+        for column in range(len(row)):
+            row[column] = 0.0 if abs(row[column]) < _NEGLIGIBLE else row[column]
+            left |= row[column] != 0
+    return left
 
 
 @kernel
@@ -36,6 +53,8 @@ def carry(
     """
     width = state.shape[1] // 4
     for step in range(len(weights)):
+        if step % _STEPS_A_FLUSH == _STEPS_A_FLUSH - 1 and not _flush(state):
+            return
         if side > 1:
             for other in range(side):
                 _redraw(state, total, other * side, 1, side, redraws[step, 0])

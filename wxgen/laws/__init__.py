@@ -9,14 +9,12 @@ window in which it arrives.
 True
 """
 
-import numpy as np
-
 from wxgen import _options, _year
 from wxgen._errors import InputError
 from wxgen.laws.counts import count_law, wet_day_law
 from wxgen.laws.law import Law
 from wxgen.laws.maxima import MaximumLaw
-from wxgen.laws.process import Process
+from wxgen.laws.process import Process, window_days
 from wxgen.laws.totals import total_law
 from wxgen.model.model import Model, check_model
 
@@ -87,12 +85,7 @@ def _process(model: Model, start: str | None, days: int, leap: bool, wet_before:
     check_model(model)
     first = model.occurrence.first_day if start is None else _year.parse_day(start, "start")
     length = _options.whole_number("days", days, 1, _LONGEST_WINDOW)
-    window = (first + np.arange(length)) % _year.DAYS
-    if leap:
-        february = np.flatnonzero(window[:-1] == _year.FEBRUARY_28)
-        if not len(february):
-            raise InputError("leap is set, but the window does not reach 29 February; lengthen it")
-        window = np.insert(window, february[0], _year.FEBRUARY_28)[:length]
+    window = window_days(first, length, leap)
     if wet_before is not None:
         if model.occurrence.kind == "poisson":
             raise InputError("Poisson storms do not depend on the day before; leave out wet_before")

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from wxgen._arrays import Array
+from wxgen._year import DAYS
 from wxgen.laws.law import Law
 from wxgen.laws.process import Process
 
@@ -33,7 +34,8 @@ class MaximumLaw(Law):
     def _moments(self) -> tuple[float, float]:
         """Integrals of the survival function, by Gauss's rule on panels within which it is smooth."""
         offset, reach = self._depth.offset, self._typical()
-        while self.sf(offset + reach) > 1e-13:
+        # Rounding grows with the window's years.
+        while self.sf(offset + reach) > 1e-13 * max(1, len(self._process.days) // DAYS):
             reach *= 1.5
         if self._depth.stepped:
             kinks = np.concatenate(

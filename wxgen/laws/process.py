@@ -10,10 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from wxgen._arrays import Array
-from wxgen._year import DAYS
+from wxgen._errors import InputError
+from wxgen._year import DAYS, FEBRUARY_28
 from wxgen.kernels.levels import LEVELS
 from wxgen.kernels.transfer import carry
-from wxgen.laws.states import states_of
+from wxgen.laws.states import level_mixing, states_of
 from wxgen.model import Model, Poisson
 from wxgen.model.depth import mean_decay
 from wxgen.model.occurrence import DailyChain
@@ -22,6 +23,8 @@ from wxgen.model.variate import Form
 # Columns carried at once: few enough that the state of 25 levels stays in cache.
 _BATCH = 64
 _BATCH_WITHOUT_LEVELS = 512
+# A century of Boston's storms is 11,000, and a year of wet minutes at most 527,040.
+_MOST_STORMS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,18 @@ class _Steps:
     redraws: Array
     factor_of: Array
     factors: Callable[[Array], Array]
+    a_year: int = DAYS
+
+
+def window_days(first: int, length: int, leap: bool) -> Array:
+    """The days of the 365-day year in a window. With `leap`, its first 28 February comes twice."""
+    window = (first + np.arange(length)) % DAYS
+    if not leap:
+        return window
+    february = np.flatnonzero(window[:-1] == FEBRUARY_28)
+    if not len(february):
+        raise InputError("leap is set, but the window does not reach 29 February; lengthen it")
+    return np.insert(window, february[0], FEBRUARY_28)[:length]
 
 
 class Process:
@@ -51,10 +66,15 @@ class Process:
         self.scales: Array = scales[samples]
         self.forms: list[Form] = [tuple(form) for form in forms[samples]]
         self.levels = scales.shape[1]
-        regimes = regime_of_day.ravel()
+        regimes = self.regimes = regime_of_day.ravel()
         if isinstance(model.occurrence, Poisson):
             rates = model.occurrence.rates(model.wetness_effect("occurrence"))[days]
             most = rates.max(axis=1).sum()
+            if most > _MOST_STORMS:
+                raise InputError(
+                    f"the window can hold {most:.2g} storms, and exact laws are computed for at most "
+                    f"{_MOST_STORMS:,}; check that occurrence.rate is for a day, or shorten the window"
+                )
             self.most_events = int(most + 9 * np.sqrt(most) + 30)
             self._steps = _storm_steps(model, model.occurrence, days, regimes, rates)
         else:
@@ -81,6 +101,33 @@ class Process:
         calm = self._factors(np.zeros(1))
         return self._product(lambda batch: batch + (1 - batch) * calm, z)
 
+    def day_matrices(self) -> tuple[Array, Array, Array]:
+        """The chances of the first state, and each day's matrix if it holds no event and if it holds any.
+
+        States are (level, phase), and a matrix is (state before, state after).
+        """
+        steps = self._steps
+        calm = np.vstack([np.ones((1, self.levels)), self._factors(np.zeros(1))[..., 0]])
+        a, b, c, d = np.moveaxis(steps.weights, -1, 0)
+
+        def phases(g: Array, h: Array) -> Array:
+            return np.array([[a, c * g], [b * h, d * g]]).transpose(2, 0, 3, 1)
+
+        dry = phases(*np.moveaxis(calm[steps.factor_of], 1, 0))
+        is_day = steps.factor_of[:, 0] > 0
+        mixing = np.where(is_day[:, None, None], level_mixing(self.model), np.eye(self.levels))
+        dry, wet = (
+            (mixing[:, :, None, :, None] * each[:, None]).reshape(len(a), 2 * self.levels, -1)
+            for each in (dry, phases(1 + 0 * a, 1 + 0 * a) - dry)
+        )
+        # The step that opens a season takes no time, and goes with the day that follows it.
+        for opening in np.flatnonzero(~is_day):
+            dry[opening + 1], wet[opening + 1] = (
+                dry[opening] @ dry[opening + 1],
+                dry[opening] @ wet[opening + 1],
+            )
+        return steps.start.ravel(), dry[is_day], np.maximum(wet[is_day], 0)
+
     def _factors(self, g: Array) -> Array:
         return self._steps.factors(np.broadcast_to(g, (*self.scales.shape, g.shape[-1])))
 
@@ -95,23 +142,49 @@ class Process:
 
 
 def _carry(steps: _Steps, start: Array, factors: Array) -> Array:
-    """The complex state (level, phase, column) after the steps, from a real one."""
+    """The complex state (level, phase, column) after the steps."""
     levels, _, width = start.shape
-    state = np.zeros((levels, 2, 2, width))
-    state[:, :, 0] = start
     packed = np.empty((len(factors) + 1, levels, 2, width))
     packed[0] = [[1], [0]]
     packed[1:, :, 0], packed[1:, :, 1] = factors.real, factors.imag
-    carry(
-        state.reshape(levels, -1),
-        steps.weights,
-        steps.redraws,
-        steps.factor_of,
-        packed.reshape(len(packed), levels, -1),
-        LEVELS if levels > 1 else 1,
-        np.empty(4 * width),
+
+    def through(part: slice, before: Array) -> Array:
+        state = np.ascontiguousarray(np.stack([before.real, before.imag], axis=2))
+        carry(
+            state.reshape(levels, -1),
+            steps.weights[part],
+            steps.redraws[part],
+            steps.factor_of[part],
+            packed.reshape(len(packed), levels, -1),
+            LEVELS if levels > 1 else 1,
+            np.empty(4 * width),
+        )
+        return state[:, :, 0] + 1j * state[:, :, 1]
+
+    # The first two years hold any 29 February, and all later ones are alike.
+    repeats = max(len(steps.weights) // steps.a_year - 2, 0)
+    state = through(slice(len(steps.weights) - repeats * steps.a_year), start)
+    for left in reversed(range(repeats)):
+        before, state = state, through(slice(-steps.a_year, None), state)
+        if (growth := _steady_growth(before, state)) is not None:
+            return state * growth**left
+    return state
+
+
+def _steady_growth(before: Array, after: Array) -> Array | None:
+    """Each column's factor, once a year does nothing to the state but multiply it."""
+    size = np.abs(before).max(axis=(0, 1))
+    # Such a state is as good as zero, and too near to underflow to be judged.
+    alive = np.abs(after).max(axis=(0, 1)) > 1e-200
+    before, after = (each / np.where(alive, size, 1) * alive for each in (before, after))
+    growth = np.sum(before.conj() * after, axis=(0, 1)) / np.maximum(np.sum(np.abs(before) ** 2, (0, 1)), 1)
+    miss = after - growth * before
+    # The parts are judged apart, since a slope may be carried in an imaginary part far below the real one.
+    steady = all(
+        (np.abs(part(miss)).max(axis=(0, 1)) <= 1e-13 * np.abs(part(after)).max(axis=(0, 1))).all()
+        for part in (np.real, np.imag)
     )
-    return state[:, :, 0] + 1j * state[:, :, 1]
+    return growth if steady else None
 
 
 def _redraws(model: Model, steps: int) -> Array:
@@ -176,4 +249,5 @@ def _storm_steps(model: Model, storms: Poisson, days: Array, regimes: Array, rat
         redraws=np.insert(_redraws(model, len(days)), opening, 0, axis=0),
         factor_of=np.ascontiguousarray(np.insert(factor_of, opening, 0, axis=0)),
         factors=factors,
+        a_year=DAYS + 1,
     )

@@ -14,12 +14,17 @@ from wxgen.model import Model, Poisson
 from wxgen.model.occurrence import DailyChain
 
 
+def level_mixing(model: Model) -> Array:
+    """The chance of going from each pair of wetness levels to each other in a day."""
+    if not model.wetness:
+        return np.ones((1, 1))
+    levels = model.wetness.slow, model.wetness.fast
+    return np.kron(*((1 - 1 / level.days) * np.eye(LEVELS) + 1 / level.days / LEVELS for level in levels))
+
+
 class States:
     def __init__(self, model: Model) -> None:
-        self.model = model
-        levels = (model.wetness.slow, model.wetness.fast) if model.wetness else ()
-        redraws = ((1 - 1 / level.days) * np.eye(LEVELS) + 1 / level.days / LEVELS for level in levels)
-        mixing = np.kron(*redraws) if levels else np.ones((1, 1))
+        self.model, mixing = model, level_mixing(model)
         shift = model.wetness_effect("occurrence")
         if isinstance(model.occurrence, DailyChain):
             chances, regime = np.unique(

@@ -6,12 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from wxgen._arrays import Array
+from wxgen._errors import InputError
 from wxgen.laws.counts import LatticeLaw, count_law, masses_from
 from wxgen.laws.inversion import Inverter
 from wxgen.laws.law import TINY, Law
 from wxgen.laws.process import Process
 
 _NEGLIGIBLE = 1e-13
+_MOST_CLASSES = 2**24
+_MOST_CORNERS = 63
 
 
 def total_law(process: Process, *, series: bool) -> Law:
@@ -49,6 +52,11 @@ def _lattice_total(process: Process, spacing: float) -> LatticeLaw:
     largest = max(process.model.depth.pieces(form)[2][-1] for form in set(process.forms))
     size = 2 ** math.ceil(math.log2((mean + 10 * math.sqrt(variance)) / spacing + 2 * largest))
     while True:
+        if size > _MOST_CLASSES:
+            raise InputError(
+                f"the window's total spans more than {_MOST_CLASSES:,} classes of depth; "
+                "widen the classes, or shorten the window"
+            )
         masses = masses_from(
             lambda s: process.expect(lambda s: _excess_transform(process, s), s / spacing), size
         )
@@ -60,10 +68,6 @@ def _lattice_total(process: Process, spacing: float) -> LatticeLaw:
 class _Total(Law):
     def __init__(self, process: Process) -> None:
         self._process, self._depth = process, process.model.depth
-
-    @cached_property
-    def _counts(self) -> Array:
-        return count_law(self._process).masses
 
     @cached_property
     def _moments(self) -> tuple[float, float]:
@@ -82,6 +86,10 @@ class _Total(Law):
 class SeriesTotal(_Total):
     """The sum over n of P(N = n) P(sum of n depths <= x), for one law of depths."""
 
+    @cached_property
+    def _counts(self) -> Array:
+        return count_law(self._process).masses
+
     def _cdf(self, x: Array) -> Array:
         scale, form = self._process.scales[0, 0], self._process.forms[0]
         result = np.full(len(x), self._counts[0])
@@ -96,6 +104,14 @@ class SeriesTotal(_Total):
 
 class InvertedTotal(_Total):
     """Any total. Atoms and corners are taken out first, since a Fourier series is slow to follow them."""
+
+    @cached_property
+    def _counts(self) -> Array:
+        """Only the first few are needed, and in a long window Chernoff's bound shows them to be nothing."""
+        none, half = self._process.expect(lambda z: z, np.array([0, 0.5])).real
+        if half * 2.0**_MOST_CORNERS < _NEGLIGIBLE / 1000:
+            return np.append(none, np.zeros(_MOST_CORNERS))
+        return count_law(self._process).masses
 
     def _cdf(self, x: Array) -> Array:
         result = np.full(len(x), self._counts[0])
@@ -138,7 +154,7 @@ class InvertedTotal(_Total):
             return 0
         starts = [self._depth.standard_cdf(np.array([1e-9, 1e-8]), form) for form in set(self._process.forms)]
         power = min((math.log10(high / low) for low, high in starts if low > 0), default=4.0)
-        count = min(math.ceil(4 / power), 63, len(self._counts) - 1)
+        count = min(math.ceil(4 / power), _MOST_CORNERS, len(self._counts) - 1)
         return count if self._counts[1 : count + 1].sum() > _NEGLIGIBLE else 0
 
     @property

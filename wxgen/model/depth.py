@@ -5,6 +5,7 @@ from abc import abstractmethod
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, model_validator
 from scipy import special
 
@@ -126,6 +127,29 @@ class Gamma(GammaFamily):
 
     def _shape(self) -> Seasonal:
         return self.shape
+
+
+# The gamma shapes that an estimate is kept within, and that above which it is doubted.
+FITTED_SHAPES, USUAL_SHAPE = (0.05, 1000.0), 50.0
+
+
+def shape_notes(shapes: ArrayLike) -> list[str]:
+    """What to say of estimated gamma shapes that were held at a limit, or are unlike rain's."""
+    least, most = FITTED_SHAPES
+    lowest, highest = float(np.min(shapes)), float(np.max(shapes))
+    notes = []
+    if lowest <= least:
+        notes.append(
+            f"The gamma shape was raised to its limit of {least:g}, so the model's depths vary less than "
+            "those given; check them for an outlier."
+        )
+    if highest > USUAL_SHAPE:
+        held = ", its limit, so the model's depths vary more than those given" * (highest >= most)
+        notes.append(
+            f"The gamma shape reaches {highest:.0f}{held}. Real rain's is near 1; check why these depths "
+            "are so alike."
+        )
+    return notes
 
 
 class GeometricUniform(Depth):

@@ -3,9 +3,10 @@
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 from scipy import special
 
+from wxgen import _options
 from wxgen._arrays import Array
 from wxgen._year import DAYS
 from wxgen.model.part import ParameterError
@@ -17,14 +18,18 @@ class Duration(Variate):
     """`correlation` is Spearman's rank correlation with depth, made by a Gaussian copula."""
 
     kinds: ClassVar[dict[str, Any]] = {}
-    shortest_mean: ClassVar[float] = 0.0
     mean: Positive
     correlation: Annotated[float, within(-1, 1)] = 0.0
 
+    @property
+    def shortest(self) -> int:
+        """The days that no storm lasts less than."""
+        return 0
+
     @model_validator(mode="after")
     def _mean_is_possible(self) -> Self:
-        if by_day(self.mean).min() < self.shortest_mean or by_day(self.mean).max() > DAYS:
-            raise ParameterError([(("mean",), f"is in days, and must be from {self.shortest_mean:g} to 365")])
+        if by_day(self.mean).min() < self.shortest or by_day(self.mean).max() > DAYS:
+            raise ParameterError([(("mean",), f"is in days, and must be from {self.shortest} to 365")])
         return self
 
 
@@ -44,12 +49,21 @@ class ExponentialDuration(Duration):
 
 
 class NegativeBinomialDuration(Duration):
-    """Whole days: one, plus a negative binomial number of size `shape`, with `mean` in all."""
+    """Whole days: `min_days`, plus a negative binomial number of size `shape`, with `mean` in all.
+
+    `min_days` is 1 unless it is given as 0. A storm of no days falls in the step where it arrives.
+    """
 
     stepped: ClassVar[bool] = True
-    shortest_mean: ClassVar[float] = 1.0
     kind: Literal["negative-binomial"] = "negative-binomial"
     shape: Shape
+    min_days: Annotated[int, BeforeValidator(lambda value: _options.whole_number("", value, 0, 1))] | None = (
+        None
+    )
+
+    @property
+    def shortest(self) -> int:
+        return 1 if self.min_days is None else self.min_days
 
     def scales(self) -> Array:
         return np.ones(DAYS)
@@ -59,9 +73,10 @@ class NegativeBinomialDuration(Duration):
 
     def pieces(self, form: Form) -> tuple[Array, Array, Array]:
         mean, size = form
-        success = size / (size + mean - 1)
+        success = size / (size + mean - self.shortest)
         reach = 16
         while special.betainc(reach, size, 1 - success) > 1e-13:
             reach *= 2
-        days = np.arange(1.0, reach + 1)
-        return np.diff(special.betainc(size, days, success), prepend=0), days, days
+        extra = np.arange(float(reach))
+        days = self.shortest + extra
+        return np.diff(special.betainc(size, extra + 1, success), prepend=0), days, days

@@ -21,6 +21,8 @@ from wxgen.model.seasonal import within
 from wxgen.model.wetness import Wetness
 
 FORMAT = 1
+# In mm. Nothing real comes near it, and below it no tail or total can pass float32's 3e38.
+_LARGEST_SCALE = 1e20
 
 
 class Model(Part):
@@ -49,6 +51,11 @@ class Model(Part):
                 'wetness cannot scale depths that sit on class edges: set depth.within = "uniform", '
                 "or set the levels' depth to 0"
             )
+        if (largest := self.depth.offset + self.depth.scales().max()) > _LARGEST_SCALE:
+            raise InputError(
+                f"depth is of the order of {largest:.0e} mm, and the limit is {_LARGEST_SCALE:g}; "
+                "check its units, or the record for a code that means missing"
+            )
         return self
 
     def wetness_effect(self, key: str) -> Array:
@@ -61,6 +68,8 @@ class Model(Part):
 
     def to_toml(self) -> str:
         """The text of the model file. Loading it gives an equal model."""
+        for part in filter(None, (self.occurrence, self.depth, self.duration)):
+            part.check_kind()
         keys = {"format": FORMAT, "units": "mm", **self.model_dump(exclude_none=True)}
         if not self.notes:
             del keys["notes"]

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from wxgen._errors import InputError
+from wxgen._errors import InputError, warn
 
 Problem = tuple[tuple[str, ...], str]
 
@@ -56,7 +56,7 @@ class Part(BaseModel):
 
 
 class Kind(Part):
-    """A table whose `kind` key chooses the class. Defining a subclass with a `kind` registers it."""
+    """A table whose `kind` key chooses the class. Defining a subclass with a new `kind` registers it."""
 
     kinds: ClassVar[dict[str, Any]]
     kind: str
@@ -64,8 +64,22 @@ class Kind(Part):
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
         super().__pydantic_init_subclass__(**options)
-        if not cls.model_fields["kind"].is_required():
-            cls.kinds[cls.model_fields["kind"].default] = cls
+        if cls.model_fields["kind"].is_required():
+            return
+        kind = cls.model_fields["kind"].default
+        holder = cls.kinds.get(kind)
+        # A user's own class may be defined again, as in a notebook, but takes no other class's kind.
+        if holder is None or not (issubclass(cls, holder) or holder.__module__.startswith("wxgen.")):
+            cls.kinds[kind] = cls
+
+    def check_kind(self) -> None:
+        """Warn if this part would be read back from a file as another class."""
+        own, holder = type(self).__name__, self.kinds[self.kind].__name__
+        if own != holder:
+            warn(
+                f'{own} is written as kind = "{self.kind}", which is read back as {holder}. If it differs '
+                "from that, give it a kind of its own."
+            )
 
     @classmethod
     def from_table(cls, table: Any) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 from wxgen._arrays import Array
 from wxgen._errors import InputError
 from wxgen._year import sum_by_month
-from wxgen.model.depth import Gamma
+from wxgen.model.depth import FITTED_SHAPES, Gamma, shape_notes
 from wxgen.model.model import Model
 from wxgen.model.occurrence import Markov
 
@@ -35,7 +35,7 @@ def _numbers(fields: list[str], count: int, line: int) -> list[float]:
 def _depths(means: Array, deviations: Array) -> Gamma:
     """A month that the file leaves at zero gets a token depth, or an exponential's spread."""
     shapes = np.where((deviations > 0) & (means > 0), (means / np.maximum(deviations, 1e-9)) ** 2, 1)
-    return Gamma(mean=np.maximum(means, 1e-4).round(5), shape=np.clip(shapes, 0.05, 50).round(5))
+    return Gamma(mean=np.maximum(means, 1e-4).round(5), shape=np.clip(shapes, *FITTED_SHAPES).round(5))
 
 
 def parse_cligen(text: str) -> Model:
@@ -58,12 +58,13 @@ def parse_cligen(text: str) -> Model:
         for key, match in found.items()
         if match
     }
+    depth = _depths(25.4 * mean, 25.4 * deviation)
     return Model(
         name=lines[max(first - 3, 0)][:41].strip() or None,
         source="A CLIGEN station file",
-        notes=_APPROXIMATED,
+        notes=(*_APPROXIMATED, *shape_notes(depth.forms())),
         occurrence=Markov(p01=after_dry, p11=after_wet),
-        depth=_depths(25.4 * mean, 25.4 * deviation),
+        depth=depth,
         **site,
     )
 
@@ -88,6 +89,7 @@ def parse_swat_generator(text: str, station: str | None) -> Model:
     ).T[4:9]
     # A month with rain must be able to have a wet day.
     chain = Markov(p01=np.where((total > 0) & (after_dry == 0), 0.001, after_dry), p11=after_wet)
+    depth = _depths(total / np.maximum(sum_by_month(chain.wet_chances()), 1e-9), deviation)
     return Model(
         name=name,
         source="A SWAT+ weather generator file",
@@ -97,7 +99,8 @@ def parse_swat_generator(text: str, station: str | None) -> Model:
         notes=(
             "Mean depths keep the file's monthly totals; wet days follow its two probabilities.",
             *_APPROXIMATED,
+            *shape_notes(depth.forms()),
         ),
         occurrence=chain,
-        depth=_depths(total / np.maximum(sum_by_month(chain.wet_chances()), 1e-9), deviation),
+        depth=depth,
     )

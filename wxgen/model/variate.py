@@ -8,11 +8,14 @@ from typing import ClassVar
 import numpy as np
 
 from wxgen._arrays import Array
+from wxgen._errors import InputError
 from wxgen._year import DAYS
 from wxgen.kernels import quantiles
 from wxgen.model.part import Kind
 
 Form = tuple[float, ...]
+
+_MOST_CLASSES = 2**25
 
 
 class Variate(Kind):
@@ -54,7 +57,15 @@ class Variate(Kind):
 
     def tables(self, forms: Sequence[Form]) -> quantiles.Tables:
         if self.stepped:
-            return quantiles.stepped_tables([self.pieces(form) for form in forms])
+            pieces = []
+            for form in forms:
+                pieces.append(self.pieces(form))
+                if len(pieces[-1][0]) * len(forms) > _MOST_CLASSES:
+                    raise InputError(
+                        f"the {self.kind} law needs tables of more than {_MOST_CLASSES:,} classes; give its "
+                        "parameters by month, or shorten its tail"
+                    )
+            return quantiles.stepped_tables(pieces)
         return quantiles.smooth_tables(
             [(partial(self.standard_ppf, form=form), partial(self.standard_isf, form=form)) for form in forms]
         )
