@@ -5,7 +5,7 @@ import importlib
 
 from benchmarks.measure import machine
 
-SECTIONS = ("speed", "scale", "papers", "reading", "realism", "uncertainty")
+SECTIONS = ("speed", "scale", "verification", "papers", "reading", "realism", "uncertainty")
 
 
 def main() -> None:

@@ -82,7 +82,9 @@ def test_spells_of_independent_days_are_geometric():
 
 def test_uncertain_parameters_get_a_second_and_wider_band():
     models = [wxgen.perturb(CHAIN, total=factor) for factor in (0.7, 1, 1.3)]
-    bands = drawn(wxgen.plots.annual_totals, wxgen.simulate(models, years=50, members=9, seed=1)).collections
+    bands = drawn(
+        wxgen.plots.annual_totals, wxgen.simulate(models, years=50, members=300, seed=1)
+    ).collections
     assert [band.get_label() for band in bands] == ["95%, with parameter uncertainty", "95%, weather alone"]
     wide, narrow = (np.ptp(band.get_paths()[0].vertices[:, 1]) for band in bands)
     assert 1.2 < wide / narrow < 1.8

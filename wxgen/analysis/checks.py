@@ -1,14 +1,20 @@
 """The checks that `verify` makes: what each law predicts, and how surprising a count is."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy import special
 
 from wxgen import laws
 from wxgen._arrays import Array
-from wxgen._year import DAYS, FEBRUARY_28, MONTH_LENGTHS, MONTH_NAMES, MONTH_STARTS, format_day
+from wxgen._year import DAYS, FEBRUARY_28, MONTH_LENGTHS, MONTH_NAMES, MONTH_STARTS
+from wxgen.laws.counts import count_law, wet_day_law
+from wxgen.laws.maxima import MaximumLaw
+from wxgen.laws.process import Process, window_days
+from wxgen.laws.spells import wet_dry_pair_law
+from wxgen.laws.totals import total_law
 from wxgen.model import Model, Poisson
 from wxgen.model.occurrence import DailyChain
 
@@ -23,14 +29,27 @@ EDGES = len(_QUANTILES) + 1
 # A stored depth is within this share of the exact quantile: float32 and the tables allow no better.
 _ROUNDING = 4e-6
 
-_LAWS = {"total": laws.total, "maximum": laws.maximum, "count": laws.count, "wet days": laws.wet_days}
+PAIRS = "wet-dry pairs"
+_LAWS: dict[str, Callable[[Process], laws.Law]] = {
+    "total": partial(total_law, series=True),
+    "maximum": MaximumLaw,
+    "count": count_law,
+    "wet days": wet_day_law,
+    PAIRS: wet_dry_pair_law,
+}
+STATISTICS = tuple(_LAWS)
 
 
 def statistics_of(model: Model) -> tuple[str, ...]:
-    """Storms that fall at an instant cannot be told apart within a step, but the days they wet can."""
-    if isinstance(model.occurrence, Poisson) and not model.duration:
-        return "total", "wet days"
-    return "total", "maximum", "count"
+    """Storms that fall at an instant cannot be told apart within a step, but the days they wet can.
+
+    Storms that last are listed again, and their days have no laws of their own.
+    """
+    if model.duration:
+        return "total", "maximum", "count"
+    if isinstance(model.occurrence, Poisson):
+        return "total", "wet days", PAIRS
+    return "total", "maximum", "count", PAIRS
 
 
 @dataclass(frozen=True)
@@ -45,13 +64,13 @@ class Prediction:
 def predict(model: Model, statistic: str, leap_years: bool) -> Prediction:
     edges, chances = np.empty((len(WINDOWS), EDGES)), np.empty((len(WINDOWS), 2, 2, EDGES))
     for window, (first, days) in enumerate(zip(_STARTS.tolist(), _LENGTHS.tolist(), strict=True)):
-        law = _LAWS[statistic](model, start=format_day(first), days=days)
+        law = _LAWS[statistic](Process(model, window_days(first, days, leap=False)))
         edges[window] = _choose_edges(law)
         sides = np.outer([1 - _ROUNDING, 1 + _ROUNDING], edges[window])
         chances[window] = law.cdf(sides)
         if leap_years and window in (_FEBRUARY, _YEAR):
             chances[window, 1] = _LAWS[statistic](
-                model, start=format_day(first), days=days + 1, leap=True
+                Process(model, window_days(first, days + 1, leap=True))
             ).cdf(sides)
     if leap_years:
         chances += np.outer(_leap_day_trace(model), [-1, 1])[:, None, :, None]
@@ -131,3 +150,29 @@ def p_values(below: Array, samples: int, chances: Array, inflation: Array) -> Ar
     too_many = np.where(hits > 0, special.betainc(np.maximum(hits, 1e-300), misses + 1, high), 1)
     too_few = np.where(misses > 0, special.betainc(np.maximum(misses, 1e-300), hits + 1, 1 - low), 1)
     return np.minimum(1, 2 * np.minimum(too_many, too_few))
+
+
+def mean_p_values(
+    below: Array, samples: int, chances: Array, edges: Array, inflation: Array
+) -> tuple[Array, Array]:
+    """For each window, the share by which the mean is off, and a two-sided p-value for that.
+
+    Values count as the middle of their class between `edges`, so the mean's law is known exactly, and
+    Chernoff's bound holds at any size of sample. Other arguments are those of `p_values`.
+    """
+    middles = np.column_stack([0 * edges[:, 0], (edges[:, :-1] + edges[:, 1:]) / 2, edges[:, -1]])
+
+    def masses(cdf: Array) -> Array:
+        return np.diff(np.maximum.accumulate(np.clip(cdf, 0, 1), axis=1), prepend=0, append=1)
+
+    found, exact = (np.sum(masses(cdf) * middles, axis=1) for cdf in (below / samples, chances.mean(axis=1)))
+    spread = np.sqrt(np.sum(masses(chances.mean(axis=1)) * (middles - exact[:, None]) ** 2, axis=1))
+    departures = (middles - found[:, None]) / np.maximum(spread, 1e-12)[:, None]
+    # Each tail takes the bound on the CDF that favours it, and any tilt gives a valid bound.
+    tilts = np.append(0, np.geomspace(1e-5, 30, 300))[:, None, None]
+    exponents = [
+        special.logsumexp(sign * tilts * departures, b=masses(cdf), axis=2).min(axis=0)
+        for sign, cdf in ((1, chances[:, 0] - 1e-9), (-1, chances[:, 1] + 1e-9))
+    ]
+    gaps = np.abs(found - exact) / np.where(exact > 0, exact, 1)
+    return gaps, np.minimum(1, 2 * np.exp(np.minimum(*exponents) * samples / inflation))

@@ -7,8 +7,9 @@ import numpy as np
 import xarray as xr
 
 from wxgen._arrays import Array
+from wxgen._errors import as_sentence, warn
 from wxgen._year import DAYS
-from wxgen.analysis.compare import like_the_record, long_enough, read_years, resimulated
+from wxgen.analysis.stretches import STRETCHES, Stretches, read_years
 from wxgen.ensemble.opening import EnsembleArgument, Members, as_dataset
 from wxgen.ensemble.provenance import stored_models
 from wxgen.ensemble.summary import summarize
@@ -55,18 +56,43 @@ class Digest:
         return None if self.observed_days is None else Years.of(self.observed_days)
 
     @cached_property
+    def _gaps(self) -> Array:
+        observed = self.observed_days
+        return np.zeros((DEFAULT_SPAN, DAYS + 1), np.float32) if observed is None else observed
+
+    @cached_property
+    def sources(self) -> dict[str, Stretches]:
+        """Where each kind of band comes from, the widest first. A kind with too few years is left out."""
+        sources = {WEATHER: self._all}
+        if len(np.unique(self.members.model_positions())) > 1:
+            sources = {WEATHER_AND_PARAMETERS: self._all}
+            if self.models and self._all.enough:
+                central = _most_central(stored_models(self.dataset.attrs), self._all.models)
+                sources[WEATHER] = Stretches(self.members, len(self._gaps), central)
+        return {name: each for name, each in sources.items() if each.enough}
+
+    @cached_property
+    def _all(self) -> Stretches:
+        return Stretches(self.members, len(self._gaps))
+
+    @property
+    def shortage(self) -> str | None:
+        """What to say if the ensemble is too short for good bands."""
+        if not self._all.ample:
+            return as_sentence(self._all.shortage)
+        if WEATHER in self.sources and not self.sources[WEATHER].ample:
+            return (
+                f"The band for weather alone rests on the {self.sources[WEATHER].years:,} years of the most "
+                "central models, so it is too narrow; simulate more members."
+            )
+        return None
+
+    @cached_property
     def stretches(self) -> dict[str, list[Years]]:
-        """Runs with the record's length and gaps, for sampling bands. The widest kind comes first."""
-        gaps = (
-            np.zeros((DEFAULT_SPAN, DAYS + 1), np.float32)
-            if self.observed_days is None
-            else self.observed_days
-        )
-        sources = {WEATHER: long_enough(self.dataset, len(gaps)) if self.models else self.dataset}
-        if len(self.models) > 1:
-            central = resimulated(self.dataset, [_most_central(self.models)], len(gaps))
-            sources = {WEATHER_AND_PARAMETERS: sources[WEATHER], WEATHER: central}
-        return {name: like_the_record(Members.of(source), gaps) for name, source in sources.items()}
+        """Runs with the record's length and gaps, for each kind of band."""
+        if self.shortage:
+            warn(self.shortage)
+        return {name: source.like(self._gaps) for name, source in self.sources.items()}
 
     @cached_property
     def step_maxima(self) -> Array:
@@ -86,12 +112,9 @@ class Digest:
         return np.maximum.reduceat(peaks, np.unique(gauge.year, return_index=True)[1])[self.observed.usable]
 
 
-def _most_central(models: tuple[Model, ...]) -> Model:
-    """The model nearest the median in the mean and SD of annual totals, and in the size of events."""
-    traits = np.array(
-        [(each.rain().sum(), each.spreads()[1], each.rain(2).sum()) for each in map(States, models)]
-    )
-    distances = np.square((traits - np.median(traits, axis=0)) / np.maximum(traits.std(axis=0), 1e-300)).sum(
-        axis=1
-    )
-    return models[int(np.argmin(distances))]
+def _most_central(models: tuple[Model, ...], positions: Array) -> Array:
+    """The fifth of these models nearest the median in the mean and SD of annual totals, and in event size."""
+    states = (States(models[position]) for position in positions[:STRETCHES])
+    traits = np.array([(each.rain().sum(), each.spreads()[1], each.rain(2).sum()) for each in states])
+    departures = (traits - np.median(traits, axis=0)) / np.maximum(traits.std(axis=0), 1e-300)
+    return positions[np.argsort(np.square(departures).sum(axis=1))[: math.ceil(len(traits) / 5)]]

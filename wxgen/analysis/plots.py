@@ -1,7 +1,4 @@
-"""The report's plots. Each takes matplotlib axes as `ax`, or makes them, and returns them.
-
-Bands hold 95% of simulated records with the real record's length and gaps, or without one, of 50 years.
-"""
+"""The drawing of the plots that `wxgen.plots` offers."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -15,6 +12,7 @@ from wxgen import _options
 from wxgen._arrays import Array
 from wxgen._errors import InputError
 from wxgen._year import DAYS, MONTH_NAMES, MONTH_STARTS
+from wxgen.analysis.checks import PAIRS
 from wxgen.analysis.digest import DEFAULT_SPAN, WEATHER, Digest
 from wxgen.analysis.storage import LIFE_YEARS, mean_storage
 from wxgen.analysis.verify import Verification
@@ -24,16 +22,6 @@ from wxgen.estimators.realism import LEAP_DAY, WET_DAY, Years
 from wxgen.kernels import years as kernel
 from wxgen.papers.eagleson import plotting_positions
 from wxgen.records.gauge import ROUNDING, RecordArgument
-
-__all__ = [
-    "annual_totals",
-    "exact_and_simulated",
-    "return_levels",
-    "sample_years",
-    "seasonal_cycle",
-    "spell_lengths",
-    "storage_yield",
-]
 
 _BLUE, _BROWN, _GREEN, _BAND, _WIDE_BAND = "#1f5fa8", "#b35900", "#2e7d4f", "#b5cfec", "#f6dcb8"
 _DOTS: dict[str, Any] = {"marker": "o", "markersize": 3.2, "linestyle": "", "color": "black"}
@@ -77,8 +65,14 @@ def _known(values: Array) -> Array:
 
 
 def _band_style(name: str, kinds: int, years: int) -> dict[str, Any]:
-    label = f"95% of {years}-year runs" if kinds == 1 else f"95%, {name}"
+    label = f"95% of {years}-year runs" if kinds == 1 and name == WEATHER else f"95%, {name}"
     return {"color": _BAND if name == WEATHER else _WIDE_BAND, "linewidth": 0, "label": label}
+
+
+def _say_if_short(ax: Axes, digest: Digest, banded: bool) -> None:
+    if digest.shortage or not banded:
+        text = f"Too few simulated years:\n{'the band is too narrow' if banded else 'no band is drawn'}"
+        ax.text(0.03, 0.97, text, transform=ax.transAxes, va="top", size="small", color=_BROWN)
 
 
 def _ranked(
@@ -117,6 +111,7 @@ def _ranked_years(
         yearly(digest.observed) if digest.observed else None,
         dict(runs),
     )
+    _say_if_short(ax, digest, bool(runs))
 
 
 def seasonal_cycle(ensemble: Source, record: RecordArgument | None = None, *, ax: Axes | None = None) -> Axes:
@@ -162,6 +157,8 @@ def return_levels(
         size = max(DEFAULT_SPAN if observed is None else len(observed), 1)
         runs = simulated[: len(simulated) // size * size].reshape(-1, size)
         _ranked(ax, period, simulated, observed, {WEATHER: runs} if len(runs) >= 20 else {})
+        if len(runs) < 20:
+            _say_if_short(ax, digest, banded=False)
         label = (
             format_step(digest.members.axis.steps_a_day)
             .replace("h", "-hour")
@@ -229,6 +226,10 @@ def storage_yield(ensemble: Source, record: RecordArgument | None = None, *, ax:
             )
         if span and rank == 0:
             ax.plot(drafts, curves.mean(axis=0), color=_BLUE, label="simulated mean", zorder=3)
+    if not digest.stretches:
+        life = min(len(digest.days), LIFE_YEARS)
+        ax.plot(drafts, curve(digest.years), color=_BLUE, label="simulated", zorder=3)
+    _say_if_short(ax, digest, bool(digest.stretches))
     if digest.observed:
         ax.plot(drafts, curve(digest.observed), label="record", zorder=4, **_DOTS)
     return _finish(
@@ -268,7 +269,7 @@ def exact_and_simulated(
     """The CDFs that `verify` compared, for the year and for the wettest and the driest rainy month."""
     if verification.curves.index.nlevels > 2:
         raise InputError("this verification covers several scenarios; verify one with .sel(scenario=...)")
-    _options.choice("statistic", statistic, list(verification.table.index.unique("statistic")))
+    _options.choice("statistic", statistic, list(verification.curves.index.unique("statistic")))
     curves, ax = verification.curves.xs(statistic), _axes(ax)
     sizes = verification.curves.xs("total").x.groupby("window").median().drop("year")
     rainy = sizes[sizes > 0].sort_values().index
@@ -276,7 +277,7 @@ def exact_and_simulated(
         zip(["year", *rainy[-1:], *rainy[:1]], (_BLUE, _GREEN, _BROWN), strict=False)
     ).items():
         curve = curves.loc[window].drop_duplicates("x").sort_values("x")
-        curve = curve.assign(x=np.floor(curve.x)) if statistic in ("count", "wet days") else curve
+        curve = curve.assign(x=np.floor(curve.x)) if statistic not in ("total", "maximum") else curve
         ax.plot(curve.x, curve.exact, color=colour, label=f"{window}, exact")
         ax.plot(curve.x, curve.simulated, **{**_DOTS, "markersize": 2.4})
     ax.plot([], [], label="simulated", **_DOTS)
@@ -291,5 +292,6 @@ def exact_and_simulated(
         "maximum": "Largest event, mm",
         "count": "Number of events",
         "wet days": "Wet days",
+        PAIRS: "Wet days that a dry one follows",
     }
     return _finish(ax, xlabel=f"{labels[statistic]} (square-root scale)", ylabel="Chance of no more")

@@ -14,11 +14,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from wxgen._files import check_output, write_text
+from wxgen._files import check_apart, claimed, write_text
 from wxgen._text import PathArgument
 from wxgen.analysis import plots
+from wxgen.analysis.checks import PAIRS
 from wxgen.analysis.compare import HEADLINES, tabulate
-from wxgen.analysis.digest import Digest
+from wxgen.analysis.digest import WEATHER, Digest
 from wxgen.analysis.inspection import describe_record
 from wxgen.analysis.months import monthly_means
 from wxgen.analysis.verify import Verification, verify
@@ -40,19 +41,23 @@ def report(
 
     With the `record`, the report compares the two. A `verification` already made is not repeated.
     """
-    check_output(path, overwrite=overwrite)
-    digest = Digest(ensemble, record)
+    with claimed(path, overwrite=overwrite) as target:
+        check_apart(target, ensemble)
+        return write_text(target, _page(Digest(ensemble, record), verification), overwrite=overwrite)
+
+
+def _page(digest: Digest, verification: Verification | None) -> str:
     verification = verify(digest.dataset) if verification is None else verification
     axis, model = digest.members.axis, digest.members.models()[0][0]
     comparison = None
-    if digest.observed:
+    if digest.observed and digest.stretches:
         comparison = tabulate(digest.observed, next(iter(digest.stretches.values())), digest.dataset, 0.95)
         comparison = comparison.dropna(subset=["observed", "simulated"])
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["figure"] = _figure
-    page = environment.from_string(
+    return environment.from_string(
         resources.files(__package__).joinpath("report.html").read_text("utf-8")
     ).render(
         model=model,
@@ -64,6 +69,8 @@ def report(
         years=axis.years,
         calendar=axis.calendar,
         step=format_step(axis.steps_a_day),
+        shortage=digest.shortage,
+        central=len(digest.sources[WEATHER].models) if WEATHER in digest.sources else 0,
         years_drawn=len(digest.days),
         record=None if digest.gauge is None else describe_record(digest.gauge),
         suspects=digest.gauge.attrs.get("suspect_notes", "").splitlines() if digest.gauge else [],
@@ -75,10 +82,9 @@ def report(
         figures=_figures(digest),
         proofs=[
             (statistic, _draw(partial(plots.exact_and_simulated, verification, statistic=statistic)))
-            for statistic in verification.table.index.unique("statistic")
+            for statistic in verification.curves.index.unique("statistic").drop(PAIRS, errors="ignore")
         ],
     )
-    return write_text(path, page, overwrite=overwrite)
 
 
 def _figure(value: float) -> str:

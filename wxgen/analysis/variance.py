@@ -4,7 +4,8 @@ import numpy as np
 import xarray as xr
 
 from wxgen._arrays import Array
-from wxgen._errors import InputError
+from wxgen._errors import InputError, warn
+from wxgen.ensemble.provenance import MODEL_COUNT
 
 _PARTS = ("mean", "weather", "parameters", "parameter_share")
 
@@ -19,12 +20,24 @@ def split_variance(statistic: xr.DataArray) -> xr.Dataset:
     members. `parameters` is unbiased, so it can come out below zero when it is small.
 
     The statistic needs the ensemble's `realization` and `model` coordinates, which xarray keeps. Other
-    dimensions, such as `scenario`, are kept too.
+    dimensions, such as `scenario`, are kept too. Without `model`, as from an ensemble of one model, a
+    `DataWarning` says that `parameters` was not measured.
     """
     if not isinstance(statistic, xr.DataArray) or "realization" not in statistic.dims:
         raise InputError('expected a DataArray along realization, such as ensemble.pr.mean("time")')
     if "time" in statistic.dims:
         raise InputError("the statistic still has a time dimension; reduce each member to one value first")
+    if "model" not in statistic.coords:
+        if MODEL_COUNT in statistic.realization.attrs:
+            raise InputError(
+                f"the members come from {statistic.realization.attrs[MODEL_COUNT]} models, and the statistic "
+                "has lost its model coordinate; restore it with .assign_coords(model=ensemble.model)"
+            )
+        warn(
+            "The statistic has no model coordinate, so its members are taken to share one model, and "
+            "parameters is 0 by that assumption alone. To measure it, simulate from bootstrap's models and "
+            "keep the ensemble's model coordinate."
+        )
     models = (
         statistic.coords.get("model", xr.DataArray(0))
         .reset_coords(drop=True)
