@@ -5,7 +5,7 @@ import pytest
 
 import wxgen
 from tests.models import CHAIN
-from wxgen._errors import warn
+from wxgen.common.errors import warn
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")

@@ -7,29 +7,30 @@ importing wxgen is quick.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from wxgen._errors import DataWarning, InputError
-from wxgen._version import __version__
+from wxgen.common.errors import DataWarning, InputError
 
 if TYPE_CHECKING:
     from wxgen import estimators, laws, model, papers, plots
-    from wxgen.analysis.compare import compare
-    from wxgen.analysis.report import report
-    from wxgen.analysis.storage import sequent_peak
-    from wxgen.analysis.variance import split_variance
-    from wxgen.analysis.verify import Verification, verify
+    from wxgen.comparison.compare import compare
+    from wxgen.comparison.storage import sequent_peak
     from wxgen.ensemble.opening import models_of, open_ensemble
     from wxgen.ensemble.simulate import simulate
     from wxgen.ensemble.storm_table import simulate_storms
     from wxgen.ensemble.summary import summarize
+    from wxgen.ensemble.variance import split_variance
     from wxgen.ensemble.writing import write
     from wxgen.estimators.storms import separate_storms
     from wxgen.exports.export import export
     from wxgen.fitting.bootstrap import bootstrap
     from wxgen.fitting.fit import fit
-    from wxgen.fitting.perturb import perturb, scenario_grid
     from wxgen.model.file import example, load_model, parse_model
     from wxgen.model.model import Model
-    from wxgen.records.reading import read_record
+    from wxgen.records.read import read_record
+    from wxgen.reporting.report import report
+    from wxgen.scenarios.perturb import perturb, scenario_grid
+    from wxgen.verification.verify import Verification, verify
+
+__version__ = "0.1.0"
 
 __all__ = [
     "DataWarning",
@@ -68,9 +69,9 @@ __all__ = [
 _SUBMODULES = ("estimators", "laws", "model", "papers", "plots")
 _HOMES = {
     "Model": "model.model",
-    "Verification": "analysis.verify",
+    "Verification": "verification.verify",
     "bootstrap": "fitting.bootstrap",
-    "compare": "analysis.compare",
+    "compare": "comparison.compare",
     "example": "model.file",
     "export": "exports.export",
     "fit": "fitting.fit",
@@ -78,17 +79,17 @@ _HOMES = {
     "models_of": "ensemble.opening",
     "open_ensemble": "ensemble.opening",
     "parse_model": "model.file",
-    "perturb": "fitting.perturb",
-    "read_record": "records.reading",
-    "report": "analysis.report",
-    "scenario_grid": "fitting.perturb",
+    "perturb": "scenarios.perturb",
+    "read_record": "records.read",
+    "report": "reporting.report",
+    "scenario_grid": "scenarios.perturb",
     "separate_storms": "estimators.storms",
-    "sequent_peak": "analysis.storage",
+    "sequent_peak": "comparison.storage",
     "simulate": "ensemble.simulate",
     "simulate_storms": "ensemble.storm_table",
-    "split_variance": "analysis.variance",
+    "split_variance": "ensemble.variance",
     "summarize": "ensemble.summary",
-    "verify": "analysis.verify",
+    "verify": "verification.verify",
     "write": "ensemble.writing",
 }
 

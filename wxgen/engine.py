@@ -10,9 +10,9 @@ import cachetools
 import numpy as np
 from scipy import special
 
-from wxgen._arrays import Array
-from wxgen._errors import InputError
-from wxgen._year import DAYS, LEAP_YEAR_DAYS
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
+from wxgen.common.year import DAYS, LEAP_YEAR_DAYS
 from wxgen.kernels import chain, plan, quantiles, storms
 from wxgen.kernels.levels import LEVEL_STRIDE, LEVELS, redraw_cuts
 from wxgen.kernels.stream import PADDED_YEAR, to_cuts

@@ -4,7 +4,7 @@ They show the ensemble's own rain. Bands hold 95% of simulated records with the 
 gaps, or without one, of 50 years. Where the ensemble is too short for a band, the plot says so.
 """
 
-from wxgen.analysis.plots import (
+from wxgen.reporting.plots import (
     annual_totals,
     exact_and_simulated,
     return_levels,

@@ -7,7 +7,7 @@ import pytest
 
 import wxgen
 from tests.fitting.test_fit import monthly_rain
-from tests.model.test_stations import PAR
+from tests.model.test_generator_files import PAR
 from tests.models import CHAIN, WET_CHAIN, chain
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import wxgen
 from tests.models import MONTHLY_MEAN, MONTHLY_P01, MONTHLY_P11, numpy_chain, series
-from wxgen._year import MONTH_LENGTHS, sum_by_month
+from wxgen.common.year import MONTH_LENGTHS, sum_by_month
 
 fit_plain = partial(wxgen.fit, wetness=False)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import wxgen
-from tests.model.test_stations import PAR
+from tests.model.test_generator_files import PAR
 from tests.models import STORMS, series
 from wxgen.engine import build_engine
 from wxgen.model import NegativeBinomialDuration, Poisson

@@ -5,7 +5,7 @@ import wxgen
 from tests.fitting.test_fit import monthly_rain
 from tests.models import PULSES, WET_CHAIN, WETNESS, numpy_chain
 from wxgen import laws
-from wxgen._year import MONTH_LENGTHS
+from wxgen.common.year import MONTH_LENGTHS
 from wxgen.laws.states import States
 
 

@@ -58,7 +58,7 @@ def test_processes_that_start_together_share_one_sound_cache(tmp_path):
 def test_bounds_are_checked_when_asked_even_after_an_unchecked_kernel_was_cached(tmp_path):
     code = """
 import numpy
-from wxgen.kernels.cells import find_clocks
+from wxgen.kernels.text import find_clocks
 room = numpy.zeros(8, numpy.uint32)
 try:
     find_clocks(numpy.zeros(1, numpy.uint8), room[:2], room[:2], room[:1])

@@ -155,7 +155,7 @@ def test_what_a_small_file_grows_into_is_counted(read, leave, kind):
 
 
 def test_running_out_all_the_same_is_the_same_refusal(read, monkeypatch):
-    monkeypatch.setattr("wxgen.records.reading.to_record", lambda *_: np.empty(2**60, np.uint8))
+    monkeypatch.setattr("wxgen.records.read.to_record", lambda *_: np.empty(2**60, np.uint8))
     with pytest.raises(wxgen.InputError, match=REFUSAL) as refusal:
         read(HEADER + rows(9))
     assert refusal.value.__context__ is None
@@ -188,8 +188,8 @@ def test_the_limit_of_a_control_group_or_one_above_it_counts(read, monkeypatch, 
     for name, text in {"cgroup": membership, "jobs/one/memory.max": "max", file: limit}.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
-    monkeypatch.setattr("wxgen._memory._MEMBERSHIP", tmp_path / "cgroup")
-    monkeypatch.setattr("wxgen._memory._GROUPS", tmp_path)
+    monkeypatch.setattr("wxgen.common.memory._MEMBERSHIP", tmp_path / "cgroup")
+    monkeypatch.setattr("wxgen.common.memory._GROUPS", tmp_path)
     monkeypatch.setattr(psutil.Process, "memory_info", lambda _: SimpleNamespace(vms=0, data=0, rss=200 * MB))
     with pytest.raises(wxgen.InputError, match=r"the 0\.02 GB of memory"):
         read(bytes(10 * MB))

@@ -9,7 +9,7 @@ import pytest
 import wxgen
 from tests.models import numpy_chain
 from tests.records.test_forms import CLEAN, HEADER, rows, text
-from wxgen.records import source
+from wxgen.records.formats import source
 
 NAN = np.nan
 

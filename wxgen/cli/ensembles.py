@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 import wxgen
-from wxgen import InputError, _options
-from wxgen._files import check_apart, claimed, format_size, size_of
+from wxgen import InputError
 from wxgen.cli.models import load
 from wxgen.cli.options import (
     EnsembleFile,
@@ -23,6 +22,8 @@ from wxgen.cli.options import (
 )
 from wxgen.cli.output import say
 from wxgen.cli.scheduler import scheduled
+from wxgen.common import require
+from wxgen.common.files import check_apart, claimed, format_size, size_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -60,7 +61,7 @@ def simulate(
     written = (
         ensemble
         if summary is None
-        else wxgen.summarize(ensemble, by=_options.choice("summary", summary, ("year", "month")))
+        else wxgen.summarize(ensemble, by=require.choice("summary", summary, ("year", "month")))
     )
     with scheduled(scheduler):
         say_written(wxgen.write(written, out, overwrite=overwrite, resume=resume), ensemble)
@@ -121,7 +122,7 @@ def report(
                 f"{ensemble} has the scenarios {', '.join(map(str, scenarios))}; choose one with --scenario"
             )
         if scenario is not None:
-            _options.choice("--scenario", scenario, list(map(str, scenarios)))
+            require.choice("--scenario", scenario, list(map(str, scenarios)))
         chosen = scenarios[scenario]
         outcome = wxgen.verify(chosen)
         say(f"Wrote {wxgen.report(chosen, target, record=rain, verification=outcome, overwrite=overwrite)}")

@@ -7,10 +7,10 @@ from typing import Annotated
 from typer import Option
 
 import wxgen
-from wxgen._files import format_size
 from wxgen.cli.options import EnsembleFile, Overwrite, Scheduler
 from wxgen.cli.output import say
 from wxgen.cli.scheduler import scheduled
+from wxgen.common.files import format_size
 
 # Far more than any export, and few enough that a slip of the finger cannot fill the memory.
 _LONGEST_RANGE = 10**7

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import wxgen
-from wxgen import InputError, _options
-from wxgen._files import check_apart, claimed
+from wxgen import InputError
 from wxgen.cli.options import Flags, ModelFile, Overwrite, RecordFile, Station, numbers, with_flags
 from wxgen.cli.output import complain, say, say_table
+from wxgen.common import require
+from wxgen.common.files import check_apart, claimed
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -45,7 +46,7 @@ def load(path: Path, station: str | None) -> "wxgen.Model":
 
 
 def say_months(model: "wxgen.Model", record: "xr.DataArray") -> None:
-    from wxgen.analysis.months import monthly_means
+    from wxgen.comparison.months import monthly_means
 
     table = monthly_means(model, record)
     say(model.source)
@@ -85,9 +86,9 @@ def law(
     station: Station = None,
 ) -> None:
     """Print the exact quantiles and return levels of a window's rain."""
-    from wxgen._year import format_day
+    from wxgen.common.year import format_day
 
-    _options.choice("the statistic", statistic, ("total", "maximum", "count"))
+    require.choice("the statistic", statistic, ("total", "maximum", "count"))
     loaded = load(model, station)
     exact = getattr(wxgen.laws, statistic)(loaded, start=start, days=days, leap=leap)
     event = loaded.occurrence.event

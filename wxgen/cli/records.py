@@ -6,10 +6,10 @@ from typing import Annotated
 from typer import Option
 
 import wxgen
-from wxgen import _options
-from wxgen._files import check_apart, check_output, claimed, staged
 from wxgen.cli.options import Flags, Overwrite, RecordFile, with_flags
 from wxgen.cli.output import say
+from wxgen.common import require
+from wxgen.common.files import check_apart, check_output, claimed, staged
 
 
 @with_flags
@@ -23,10 +23,10 @@ def inspect(
     overwrite: Overwrite = False,
 ) -> None:
     """Print what was read from a record, and what was set aside."""
-    from wxgen.analysis.inspection import describe_record, draw_record
+    from wxgen.reporting.inspection import describe_record, draw_record
 
     if plot:
-        _options.choice("the ending of --plot", plot.suffix.lower(), (".png", ".svg", ".pdf"))
+        require.choice("the ending of --plot", plot.suffix.lower(), (".png", ".svg", ".pdf"))
         check_apart(plot, record)
         check_output(plot, overwrite=overwrite)
     rain = wxgen.read_record(record, **reading)

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import wxgen
-from wxgen import InputError, _options
-from wxgen._files import check_apart, check_output, claimed, is_same, staged
+from wxgen import InputError
 from wxgen.cli.ensembles import say_verdict, say_written
 from wxgen.cli.models import load, say_months
 from wxgen.cli.options import FalseAlarm, Flags, Overwrite, Scheduler, flag_names, with_flags
 from wxgen.cli.output import complain, say, say_table
 from wxgen.cli.scheduler import scheduled
+from wxgen.common import require
+from wxgen.common.files import check_apart, check_output, claimed, is_same, staged
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -51,7 +52,7 @@ def run(
     outputs = [ensemble_path, report_path] + ([] if is_same(source, model_path) else [model_path])
     for path in outputs:
         check_apart(path, source)
-    _options.number("false_alarm", false_alarm, 0, 1, exclusive=True)
+    require.number("false_alarm", false_alarm, 0, 1, exclusive=True)
     _members(running, draws)
 
     with ExitStack() as stack:
@@ -81,7 +82,7 @@ def _simulate(
     running = {
         **running,
         "members": _members(running, draws, span),
-        "seed": _options.seed(running.get("seed")),
+        "seed": require.seed(running.get("seed")),
     }
     if record is not None and model.occurrence.kind == "poisson":
         running.setdefault("step", f"{record.step_seconds}s")
@@ -100,7 +101,7 @@ def _members(running: Flags, draws: int | None, record_years: int = 1) -> int:
     from wxgen.ensemble.simulate import check_run_options
 
     members, _, axis = check_run_options(**running)
-    models = 1 if draws is None else _options.whole_number("draws", draws, 1)
+    models = 1 if draws is None else require.whole_number("draws", draws, 1)
     if members is None:
         return models * math.ceil(max(_DEFAULT_YEARS_IN_ALL / models, record_years) / len(axis.years))
     if members < models:
@@ -129,7 +130,7 @@ def _read(
 
 
 def _say_comparison(ensemble: "xr.Dataset", record: "xr.DataArray") -> None:
-    from wxgen.analysis.compare import HEADLINES
+    from wxgen.comparison.compare import HEADLINES
 
     table = wxgen.compare(ensemble, record).loc[list(HEADLINES)].dropna()
     rows = (

@@ -8,10 +8,10 @@ from typing import Any
 import cftime
 import numpy as np
 
-from wxgen._arrays import Array
-from wxgen._durations import seconds_in
-from wxgen._errors import InputError
-from wxgen._year import DAYS, MONTH_OF_DAY, MONTH_STARTS, SECONDS_A_DAY
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
+from wxgen.common.units import seconds_in
+from wxgen.common.year import DAYS, MONTH_OF_DAY, MONTH_STARTS, SECONDS_A_DAY
 
 CALENDARS = {
     "standard": "standard",

@@ -20,7 +20,7 @@ import numpy as np
 from rich.console import Console
 from rich.progress import Progress
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.ensemble.chunks import check_chunk_count
 
 Origin = tuple[int, ...]

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from wxgen import _options
-from wxgen._errors import InputError
+from wxgen.common import require
+from wxgen.common.errors import InputError
 from wxgen.ensemble.axis import Axis
 
 # Enough to dwarf a task's overhead; sub-daily steps are mostly zeros, and quick, so they need more.
@@ -65,6 +65,6 @@ def _checked(wanted: Mapping[str, int] | None, sizes: dict[str, int]) -> dict[st
     if not isinstance(wanted, Mapping) or not set(wanted) <= set(sizes):
         raise InputError(f'chunks must be like {{"realization": 100, "time": 36500}}, not {wanted!r}')
     return {
-        name: sizes[name] if size == -1 else _options.whole_number(f"chunks[{name!r}]", size, 1)
+        name: sizes[name] if size == -1 else require.whole_number(f"chunks[{name!r}]", size, 1)
         for name, size in wanted.items()
     }

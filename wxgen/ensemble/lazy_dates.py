@@ -11,7 +11,7 @@ import pandas as pd
 from dask.base import tokenize
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.ensemble.axis import Axis
 
 MOST_EAGER_STEPS = {"standard": 2_000_000, "noleap": 400_000}

@@ -16,8 +16,8 @@ import numpy as np
 from isal import isal_zlib
 from xarray.backends.locks import HDF5_LOCK
 
-from wxgen._arrays import Array
-from wxgen._netcdf import creating_netcdf
+from wxgen.common.netcdf import creating_netcdf
+from wxgen.common.types import Array
 from wxgen.ensemble.blocks import Origin, stream
 from wxgen.ensemble.layout import Layout
 

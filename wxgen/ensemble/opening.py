@@ -11,10 +11,10 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from wxgen._arrays import Array
-from wxgen._errors import InputError
-from wxgen._text import PathArgument, existing_file
-from wxgen._year import SECONDS_A_DAY
+from wxgen.common.errors import InputError
+from wxgen.common.text import existing_file
+from wxgen.common.types import Array, PathArgument
+from wxgen.common.year import SECONDS_A_DAY
 from wxgen.ensemble.axis import CALENDARS, Axis, decode_dates, parse_step
 from wxgen.ensemble.chunks import plan_chunks
 from wxgen.ensemble.lazy_time import time_coordinates

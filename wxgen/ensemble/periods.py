@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.ensemble.axis import Axis
 from wxgen.kernels.reduce import reduce_periods
 

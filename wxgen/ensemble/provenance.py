@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache, partial
 from typing import Any
 
-from wxgen._errors import InputError
-from wxgen._version import __version__
+from wxgen import __version__
+from wxgen.common.errors import InputError
 from wxgen.ensemble.axis import Axis, format_step
 from wxgen.kernels.stream import STREAM_VERSION
 from wxgen.model.file import parse_model

@@ -12,9 +12,9 @@ import numpy as np
 import xarray as xr
 from dask.tokenize import tokenize
 
-from wxgen import _options
-from wxgen._arrays import Array
-from wxgen._errors import InputError
+from wxgen.common import require
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
 from wxgen.engine import check_simulable, engine_for
 from wxgen.ensemble.axis import CALENDARS, Axis, parse_step
 from wxgen.ensemble.chunks import MOST_LABELS, check_chunk_count, plan_chunks
@@ -99,14 +99,14 @@ def check_run_options(
     step: Any = "1D",
 ) -> tuple[int | None, int, Axis]:
     """The members, seed and axis that these options ask for. No model is needed to refuse them."""
-    start_year = _options.whole_number("start_year", start_year, 1, _LAST_YEAR)
-    years = _options.whole_number("years", years, 1)
+    start_year = require.whole_number("start_year", start_year, 1, _LAST_YEAR)
+    years = require.whole_number("years", years, 1)
     if start_year + years > _LAST_YEAR:
         raise InputError(f"years runs past the year {_LAST_YEAR:,}; ask for more members and fewer years")
-    calendar = CALENDARS[_options.choice("calendar", calendar, CALENDARS)]
+    calendar = CALENDARS[require.choice("calendar", calendar, CALENDARS)]
     return (
-        None if members is None else _options.whole_number("members", members, 1, MOST_LABELS),
-        _options.seed(seed),
+        None if members is None else require.whole_number("members", members, 1, MOST_LABELS),
+        require.seed(seed),
         Axis.of_years(calendar, parse_step(step), range(start_year, start_year + years)),
     )
 

@@ -14,9 +14,9 @@ from dask.tokenize import tokenize
 from xarray.backends import NetCDF4DataStore
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
-from wxgen._arrays import Array
-from wxgen._errors import InputError
-from wxgen._netcdf import open_netcdf
+from wxgen.common.errors import InputError
+from wxgen.common.netcdf import open_netcdf
+from wxgen.common.types import Array
 
 # What the libraries raise for bytes that do not decode.
 DAMAGED = (OSError, RuntimeError, ValueError, KeyError)

@@ -8,9 +8,9 @@ import dask.array as da
 import numpy as np
 import pandas as pd
 
-from wxgen._arrays import Array
-from wxgen._errors import InputError
-from wxgen._year import SECONDS_A_DAY
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
+from wxgen.common.year import SECONDS_A_DAY
 from wxgen.engine import StormEngine, engine_for
 from wxgen.ensemble.axis import Axis
 from wxgen.ensemble.blocks import Origin, stream

@@ -7,9 +7,9 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from wxgen import _options
-from wxgen._arrays import Array
-from wxgen._errors import InputError
+from wxgen.common import require
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
 from wxgen.ensemble.axis import Axis
 from wxgen.ensemble.chunks import MOST_LABELS, check_chunk_count
 from wxgen.ensemble.opening import EnsembleArgument, Members, as_dataset, scenarios_of
@@ -35,7 +35,7 @@ def summarize(ensemble: EnsembleArgument, *, by: str = "year") -> xr.Dataset:
     (4, 50, 12)
     """
     dataset = as_dataset(ensemble)
-    periods = 12 if _options.choice("by", by, ("year", "month")) == "month" else 1
+    periods = 12 if require.choice("by", by, ("year", "month")) == "month" else 1
     parts = [Members.of(scenario).whole_years() for scenario in scenarios_of(dataset).values()]
     years = parts[0].axis.years
     if len(years) > MOST_LABELS:

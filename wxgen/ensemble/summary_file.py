@@ -10,9 +10,9 @@ import h5py
 import netCDF4
 import xarray as xr
 
-from wxgen._errors import InputError
-from wxgen._files import staged, writing_to
-from wxgen._netcdf import creating_netcdf
+from wxgen.common.errors import InputError
+from wxgen.common.files import staged, writing_to
+from wxgen.common.netcdf import creating_netcdf
 from wxgen.ensemble import zarr_store
 from wxgen.ensemble.blocks import region_of, stream, with_origin
 

@@ -18,7 +18,7 @@ import pandas as pd
 import xarray as xr
 from xarray.indexes import PandasIndex
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.ensemble.axis import Axis
 from wxgen.ensemble.lazy_dates import date_dtype
 

@@ -7,9 +7,9 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from wxgen._errors import InputError
-from wxgen._files import check_room, claimed, size_of, staged, writing_to
-from wxgen._text import PathArgument
+from wxgen.common.errors import InputError
+from wxgen.common.files import check_room, claimed, size_of, staged, writing_to
+from wxgen.common.types import PathArgument
 from wxgen.ensemble import zarr_store
 from wxgen.ensemble.axis import Axis
 from wxgen.ensemble.chunks import check_chunk_count, plan_chunks, tile_shape

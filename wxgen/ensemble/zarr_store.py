@@ -19,9 +19,8 @@ import numpy as np
 import xarray as xr
 import zarr
 
-from wxgen._arrays import Array
-from wxgen._errors import InputError
-from wxgen._text import PathArgument
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array, PathArgument
 from wxgen.ensemble.axis import Axis
 from wxgen.ensemble.blocks import Origin, region_of, stream
 from wxgen.ensemble.layout import Layout

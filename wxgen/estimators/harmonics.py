@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from wxgen import _options
-from wxgen._errors import InputError
-from wxgen._year import DAYS
+from wxgen.common import require
+from wxgen.common.errors import InputError
+from wxgen.common.year import DAYS
 from wxgen.model import Harmonic
 from wxgen.model.seasonal import by_day, harmonic_basis
 
@@ -24,8 +24,8 @@ def fisher_critical_value(harmonics: int, *, level: float = 0.05) -> float:
     >>> round(fisher_critical_value(14), 4)
     0.3517
     """
-    count = _options.whole_number("harmonics", harmonics, 2, 200)
-    level = _options.number("level", level, 0, 0.5, exclusive=True)
+    count = require.whole_number("harmonics", harmonics, 2, 200)
+    level = require.number("level", level, 0, 0.5, exclusive=True)
 
     def exceeded(share: float) -> float:
         terms = range(1, min(count, int(1 / share)) + 1)

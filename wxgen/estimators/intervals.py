@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wxgen import _options
-from wxgen._arrays import Array
-from wxgen._errors import InputError
+from wxgen.common import require
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
 from wxgen.estimators.harmonics import INTERVALS
 from wxgen.estimators.storms import separate
 from wxgen.records.gauge import Gauge, RecordArgument, as_gauge
@@ -56,7 +56,7 @@ def interval_statistics(record: RecordArgument, *, gap: Any = "runs") -> pd.Data
 
 def inverse_depth_from_storms(record: RecordArgument, *, count: int, gap: Any = "runs") -> pd.Series:
     """l2 for each mm: `count` over the mean total of that many storms from an interval's start (eq. 5.1)."""
-    gauge, count = as_gauge(record), _options.whole_number("count", count, 1)
+    gauge, count = as_gauge(record), require.whole_number("count", count, 1)
     starts, storms = _interval_starts(gauge), separate(gauge, gap)
     ends = np.append(storms.last // gauge.steps_a_day, len(gauge.daily))
     first = np.searchsorted(ends[:-1], starts)

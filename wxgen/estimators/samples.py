@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from wxgen import _options
-from wxgen._arrays import Array
-from wxgen._errors import InputError, warn
+from wxgen.common import require
+from wxgen.common.errors import InputError, warn
+from wxgen.common.types import Array
 from wxgen.model import Gamma, GeometricUniform, NegativeBinomialDuration
 from wxgen.model.depth import FITTED_SHAPES, shape_notes
 from wxgen.records.gauge import ROUNDING
@@ -46,7 +46,7 @@ def fit_gamma(depths: ArrayLike, *, estimator: str = "moments") -> Gamma:
     The shape is kept from 0.05 to 1,000. One at a limit, or above 50, gets a `DataWarning`.
     """
     sample = positive_sample("depths", depths)
-    shape = gamma_shape(sample, _options.choice("estimator", estimator, ESTIMATORS))
+    shape = gamma_shape(sample, require.choice("estimator", estimator, ESTIMATORS))
     for note in shape_notes(shape):
         warn(note)
     return Gamma(mean=sample.mean(), shape=shape)
@@ -60,13 +60,13 @@ def fit_geometric_uniform(
     `weight=1` gives the paper's estimate of `p`, from the mean class. Otherwise `p`, and `weight` unless it
     is given, are found by maximum likelihood. `classes` defaults to the largest depth's class.
     """
-    width = _options.number("width", width, exclusive=True)
+    width = require.number("width", width, exclusive=True)
     found, counts = np.unique(
         np.ceil(positive_sample("depths", depths) * ROUNDING / width), return_counts=True
     )
-    classes = int(found[-1]) if classes is None else _options.whole_number("classes", classes, 1)
+    classes = int(found[-1]) if classes is None else require.whole_number("classes", classes, 1)
     p = 1 - counts.sum() / (found @ counts)
-    share = 0.9 if weight is None else _options.number("weight", weight, 0, 1)
+    share = 0.9 if weight is None else require.number("weight", weight, 0, 1)
     # Expectation-maximisation: split each class between the two parts, and fit each part to its share.
     for _ in range(2000):
         geometric = share * (1 - p) * p ** (found - 1)

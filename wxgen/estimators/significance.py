@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from wxgen import _options
-from wxgen._arrays import Array
-from wxgen._errors import InputError
+from wxgen.common import require
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
 from wxgen.estimators.samples import (
     fit_geometric_uniform,
     fit_negative_binomial,
@@ -38,7 +38,7 @@ def markov_test(
     Depths are alike in both and cancel. Only the complete windows of the record are used.
     """
     gauge = as_gauge(record)
-    wet = np.append(np.nan, gauge.wet(_options.number("threshold", threshold)))
+    wet = np.append(np.nan, gauge.wet(require.number("threshold", threshold)))
     counts = np.zeros((3, 2))  # Rows: after a dry day, after a wet day, and the day before the window.
     for season in complete_seasons(gauge, start, days).values():
         window = wet[season.start : season.stop + 1]
@@ -114,7 +114,7 @@ def _largest_gap(sample: Array, cdf: Callable[[Array], Array], discrete: bool) -
 
 
 def _chi_square(sample: Array, cdf: Callable[[Array], Array], discrete: bool) -> float:
-    """Cells are single values, or equally likely, and are merged until each expects five."""
+    """Classes are single values, or equally likely, and are merged until each expects five."""
     if discrete:
         edges = np.arange(sample.max() + 1)
         below, seen = cdf(edges), np.searchsorted(np.sort(sample), edges, side="right")
@@ -132,15 +132,15 @@ def _chi_square(sample: Array, cdf: Callable[[Array], Array], discrete: bool) ->
 def _rank(
     observed: float, simulate: Callable[[np.random.Generator], float], draws: int, seed: int
 ) -> Significance:
-    random = np.random.default_rng(_options.whole_number("seed", seed, 0))
+    random = np.random.default_rng(require.whole_number("seed", seed, 0))
     as_far = sum(
-        simulate(random) >= observed - 1e-12 for _ in range(_options.whole_number("draws", draws, 19))
+        simulate(random) >= observed - 1e-12 for _ in range(require.whole_number("draws", draws, 19))
     )
     return Significance(observed, (as_far + 1) / (draws + 1))
 
 
 def _test(distance: Any, values: ArrayLike, family: str, draws: int, seed: int) -> Significance:
-    fit = _FAMILIES[_options.choice("family", family, _FAMILIES)]
+    fit = _FAMILIES[require.choice("family", family, _FAMILIES)]
     sample = np.asarray(values, float).ravel()
     positive_sample("the sample", sample + (family == "poisson"), fewest=2 * _LEAST_EXPECTED)
     fitted = fit(sample)

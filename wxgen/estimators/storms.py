@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wxgen import _options
-from wxgen._arrays import Array
-from wxgen._durations import seconds_in
-from wxgen._errors import InputError
-from wxgen._year import DAYS, SECONDS_A_DAY, parse_day
+from wxgen.common import require
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
+from wxgen.common.units import seconds_in
+from wxgen.common.year import DAYS, SECONDS_A_DAY, parse_day
 from wxgen.records.gauge import ROUNDING, Gauge, RecordArgument, as_gauge
 
 _FEWEST_GAPS = 10
@@ -98,7 +98,7 @@ def separate_storms(record: RecordArgument, *, gap: Any = None, min_depth: float
     [5.0, 9.0]
     """
     gauge = as_gauge(record)
-    storms = separate(gauge, gap, _options.number("min_depth", min_depth))
+    storms = separate(gauge, gap, require.number("min_depth", min_depth))
     days = (storms.last - storms.first + 1) / gauge.steps_a_day
     table = pd.DataFrame({"start": gauge.times(storms.first), "duration": days, "depth": storms.depth})
     table = table[storms.whole].reset_index(drop=True)
@@ -111,7 +111,7 @@ def separate_storms(record: RecordArgument, *, gap: Any = None, min_depth: float
 
 def complete_seasons(gauge: Gauge, start: str, days: int) -> dict[int, slice]:
     """The days of each season that has no missing step, by the year in which it starts."""
-    first, days = parse_day(start, "start"), _options.whole_number("days", days, 1, DAYS)
+    first, days = parse_day(start, "start"), require.whole_number("days", days, 1, DAYS)
     place = gauge.year * DAYS + gauge.day
     seasons = {}
     for year in range(gauge.year[0], gauge.year[-1] + 1):
@@ -131,7 +131,7 @@ def season_storms(
 
     A season's edges cut its storms, so that their depths add up to its total.
     """
-    gauge, min_depth = as_gauge(record), _options.number("min_depth", min_depth)
+    gauge, min_depth = as_gauge(record), require.number("min_depth", min_depth)
     least = _gap_in_steps(gauge, gap)
     gap = pd.Timedelta(days=1) * least / gauge.steps_a_day if least else "steps"
     seasons = complete_seasons(gauge, start, days)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.ensemble.axis import Axis
 from wxgen.exports.text import digits, joined
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import xarray as xr
 
-from wxgen import _options
-from wxgen._errors import InputError
-from wxgen._files import check_apart, check_output, check_room, sole_writer
-from wxgen._text import PathArgument
+from wxgen.common import require
+from wxgen.common.errors import InputError
+from wxgen.common.files import check_apart, check_output, check_room, sole_writer
+from wxgen.common.types import PathArgument
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset, axis_of, scenarios_of
 from wxgen.exports import csv, parquet, pywr, raven, swat2012, swat_plus, swmm
 from wxgen.exports.folder import staged_files
@@ -58,7 +58,7 @@ def export(
         Whether to show a progress bar. By default, only on a terminal.
     """
     name = _OTHER_NAMES.get(to.lower(), to.lower()) if isinstance(to, str) else to
-    target = TARGETS[_options.choice("to", name, TARGETS)]
+    target = TARGETS[require.choice("to", name, TARGETS)]
     if not isinstance(out, str | PathLike):
         raise InputError(f"out must be the path of a folder, not {type(out).__name__}")
     jobs = _jobs(as_dataset(ensemble), member_numbers(members), progress)

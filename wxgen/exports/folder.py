@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from wxgen._files import writing_to
+from wxgen.common.files import writing_to
 
 
 @contextmanager

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from wxgen import _options
-from wxgen._errors import InputError
+from wxgen.common import require
+from wxgen.common.errors import InputError
 from wxgen.ensemble.axis import Axis, format_step
 from wxgen.ensemble.opening import Members
 from wxgen.exports.names import plain
@@ -130,7 +130,7 @@ def member_numbers(members: int | Iterable[int] | None) -> list[int] | None:
         given = np.atleast_1d(given).tolist()
     elif isinstance(given, str | bytes) or not isinstance(given, Iterable):
         given = [given]
-    numbers = [_options.whole_number("each of members", number, 0) for number in given]
+    numbers = [require.whole_number("each of members", number, 0) for number in given]
     if not numbers:
         raise InputError("members is empty; give some realization numbers, or leave it out for all")
     return list(dict.fromkeys(numbers))

@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from wxgen._arrays import Array
-from wxgen._errors import InputError
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
 from wxgen.ensemble.axis import Axis
 from wxgen.exports.dates import Dates
 from wxgen.exports.job import Job, Target

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import numpy as np
 
-from wxgen._arrays import Array
-from wxgen._errors import InputError
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
 from wxgen.ensemble.axis import Axis
 from wxgen.ensemble.blocks import Origin, stream, with_origin
 from wxgen.exports.dates import stamp

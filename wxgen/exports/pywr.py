@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from wxgen._errors import InputError
+from wxgen.common.errors import InputError
 from wxgen.ensemble.axis import format_step
 from wxgen.exports import csv
 from wxgen.exports.dates import stamp

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from wxgen._errors import InputError
+from wxgen.common.errors import InputError
 from wxgen.exports.dates import stamp
 from wxgen.exports.job import Job, Target
 from wxgen.exports.pieces import by_member

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 
 _BITS = 32
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from wxgen._arrays import Array
-from wxgen._errors import InputError, warn
+from wxgen.common.errors import InputError, warn
+from wxgen.common.types import Array
 from wxgen.ensemble.axis import Axis
 from wxgen.exports.dates import Dates, stamp
 from wxgen.exports.job import Job, Target

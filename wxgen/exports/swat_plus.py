@@ -3,7 +3,7 @@
 from functools import lru_cache
 from pathlib import Path
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.ensemble.axis import Axis
 from wxgen.exports.dates import Dates
 from wxgen.exports.job import Job, Target

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.ensemble.axis import Axis
 from wxgen.exports.dates import Dates, stamp
 from wxgen.exports.job import Job, Target

@@ -5,7 +5,7 @@ A field is an array of bytes with a row for each line. Zero bytes pad the rows, 
 
 import numpy as np
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 
 
 def digits(numbers: Array, width: int = 1, fill: bytes = b"0") -> Array:

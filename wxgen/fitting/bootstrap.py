@@ -8,11 +8,11 @@ from typing import Any
 import dask.array as da
 import numpy as np
 
-from wxgen import _options
-from wxgen._arrays import Array
-from wxgen._errors import InputError
+from wxgen.common import require
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
+from wxgen.comparison.years import Years, in_years
 from wxgen.ensemble.blocks import Origin, stream
-from wxgen.estimators.realism import Years, in_years
 from wxgen.fitting.fit import Recipe, fit_and_warn, follow, settle
 from wxgen.fitting.wetness import Tuning
 from wxgen.model import Model
@@ -34,8 +34,8 @@ def bootstrap(
     Whole years keep the seasons, and blocks of them keep the persistence from year to year. The fits run on
     dask's current scheduler. Draw k depends only on the seed and k. Other options are those of `fit`.
     """
-    gauge, draws = as_gauge(record), _options.whole_number("draws", draws, 1, 100_000)
-    seed = _options.seed(seed)
+    gauge, draws = as_gauge(record), require.whole_number("draws", draws, 1, 100_000)
+    seed = require.seed(seed)
     recipe = settle(gauge, **fit_options)
     if gauge.shorter_than(_FEWEST_YEARS):
         raise InputError(

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from wxgen._arrays import Array
-from wxgen.fitting.seasons import Seasons, topped_up
+from wxgen.common.types import Array
+from wxgen.fitting.bins import SeasonalBins, topped_up
 from wxgen.model import Bernoulli, Markov
 from wxgen.model.occurrence import settled_wet_chances
 from wxgen.records.gauge import Gauge
@@ -11,20 +11,20 @@ from wxgen.records.gauge import Gauge
 ENOUGH_WET_DAYS = 20
 
 
-def wet_frequency(gauge: Gauge, threshold: float, seasons: Seasons) -> Array:
+def wet_frequency(gauge: Gauge, threshold: float, bins: SeasonalBins) -> Array:
     """The share of days to be wet in each bin.
 
     It is the record's, except where that could not carry the rain in depths above the threshold.
     """
-    frequency = seasons.ratio(gauge.sum_by_day(gauge.wet(threshold) == 1), gauge.exposure)
+    frequency = bins.ratio(gauge.sum_by_day(gauge.wet(threshold) == 1), gauge.exposure)
     if not threshold:
         return frequency
-    rain = seasons.ratio(gauge.rain_by_day, gauge.exposure)
+    rain = bins.ratio(gauge.rain_by_day, gauge.exposure)
     return np.where(frequency > 0, np.minimum(frequency, rain / (1.05 * threshold)), rain / (2 * threshold))
 
 
-def _fit_bernoulli(gauge: Gauge, threshold: float, frequency: Array, seasons: Seasons) -> Bernoulli:
-    return Bernoulli(p=seasons.parameter(frequency, 0, 1))
+def _fit_bernoulli(gauge: Gauge, threshold: float, frequency: Array, bins: SeasonalBins) -> Bernoulli:
+    return Bernoulli(p=bins.parameter(frequency, 0, 1))
 
 
 def _transition_counts(gauge: Gauge, threshold: float) -> Array:
@@ -34,27 +34,25 @@ def _transition_counts(gauge: Gauge, threshold: float) -> Array:
     return np.array([[gauge.sum_by_day((before == i) & (wet == j)) for j in (0, 1)] for i in (0, 1)])
 
 
-def _fit_markov(gauge: Gauge, threshold: float, frequency: Array, seasons: Seasons) -> Markov:
+def _fit_markov(gauge: Gauge, threshold: float, frequency: Array, bins: SeasonalBins) -> Markov:
     """Maximum likelihood, except where wet days are few."""
     counts = _transition_counts(gauge, threshold)
-    after_dry, after_wet = (seasons.ratio(row[1], row.sum(axis=0)) for row in counts)
-    wet_eves = seasons.sum(counts[1].sum(axis=0))
+    after_dry, after_wet = (bins.ratio(row[1], row.sum(axis=0)) for row in counts)
+    wet_eves = bins.sum(counts[1].sum(axis=0))
     pooled = counts[1, 1].sum() / max(wet_eves.sum(), 1)
     after_wet = np.where(frequency > 0, topped_up(after_wet, wet_eves, pooled, ENOUGH_WET_DAYS), 0)
 
     # With few changes of state, p01 is set by the share of wet days, so that no bin's rain is lost.
-    sparse = np.minimum(seasons.sum(counts[0, 1]), seasons.sum(counts[1, 0])) < ENOUGH_WET_DAYS
+    sparse = np.minimum(bins.sum(counts[0, 1]), bins.sum(counts[1, 0])) < ENOUGH_WET_DAYS
     balanced = np.minimum(frequency * np.maximum(1 - after_wet, 0.01) / np.maximum(1 - frequency, 1e-9), 1)
     after_dry = np.where(sparse, balanced, after_dry)
     for _ in range(40 * sparse.any()):
-        implied = seasons.mean(
-            settled_wet_chances(after_dry[seasons.bin_of_day], after_wet[seasons.bin_of_day])
-        )
+        implied = bins.mean(settled_wet_chances(after_dry[bins.bin_of_day], after_wet[bins.bin_of_day]))
         excess = np.where(sparse & (frequency > 0), implied / np.maximum(frequency, 1e-300), 1)
         after_dry = np.minimum(after_dry / np.clip(excess, 0.5, 2), 1)
         # Spells that run on from the month before can exceed a very dry month's share by themselves.
         after_wet = np.where(after_dry < balanced / 4, after_wet / np.clip(excess, 1, 2), after_wet)
-    return Markov(p01=seasons.parameter(after_dry, 0, 1), p11=seasons.parameter(after_wet, 0, 1))
+    return Markov(p01=bins.parameter(after_dry, 0, 1), p11=bins.parameter(after_wet, 0, 1))
 
 
 CHAINS = {"bernoulli": _fit_bernoulli, "markov": _fit_markov}

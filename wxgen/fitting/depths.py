@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.estimators.samples import fit_geometric_uniform, gamma_shape
-from wxgen.fitting.seasons import SEASONS, Seasons, topped_up
+from wxgen.fitting.bins import BINS, SeasonalBins, topped_up
 from wxgen.model import Depth, Exponential, Gamma, GeometricUniform
 from wxgen.model.adjusting import rounded
 from wxgen.model.depth import FITTED_SHAPES, USUAL_SHAPE, shape_notes
@@ -28,29 +28,29 @@ class DepthSample:
     events: Array
     rain: Array
     threshold: float
-    seasons: Seasons
+    bins: SeasonalBins
     estimator: str
 
     @property
     def counts(self) -> Array:
-        return np.bincount(self.seasons.bin_of_day[self.days], minlength=self.seasons.bins)
+        return np.bincount(self.bins.bin_of_day[self.days], minlength=self.bins.count)
 
     def bin_means(self) -> Array:
         """Where no event is expected any valid mean will do, and the year's is the least surprising."""
-        events, floor = self.seasons.sum(self.events), 1.01 * self.threshold + 1e-6
+        events, floor = self.bins.sum(self.events), 1.01 * self.threshold + 1e-6
         pooled = self.rain.sum() / self.events.sum() if self.events.any() else self.threshold + 1
-        means = np.where(events > 0, self.seasons.sum(self.rain) / np.where(events > 0, events, 1), pooled)
-        if self.seasons.smooth:
-            observed = np.bincount(self.seasons.bin_of_day[self.days], self.depths, self.seasons.bins)
+        means = np.where(events > 0, self.bins.sum(self.rain) / np.where(events > 0, events, 1), pooled)
+        if self.bins.smooth:
+            observed = np.bincount(self.bins.bin_of_day[self.days], self.depths, self.bins.count)
             means = topped_up(observed / np.maximum(self.counts, 1), self.counts, pooled, ENOUGH_DEPTHS)
         return np.maximum(means, floor)
 
     def mean(self) -> Seasonal:
         means = self.bin_means()
-        if not (self.seasons.smooth and self.events.any()):
-            return self.seasons.parameter(means, self.threshold)
+        if not (self.bins.smooth and self.events.any()):
+            return self.bins.parameter(means, self.threshold)
         # A curve cannot keep each month's rain, but it is scaled to keep the year's.
-        excess = self.seasons.parameter(means - self.threshold, 0.1 * (means.min() - self.threshold))
+        excess = self.bins.parameter(means - self.threshold, 0.1 * (means.min() - self.threshold))
         wanted = max(self.rain.sum() - self.threshold * self.events.sum(), 0.01 * self.rain.sum())
         curve = map_numbers(excess, float(wanted / (self.events @ by_day(excess))).__mul__)
         return rounded(curve.replace(mean=curve.mean + self.threshold))  # type: ignore[union-attr]
@@ -67,13 +67,13 @@ def _fit_seasonal_gamma(sample: DepthSample) -> Gamma:
         return Gamma(mean=sample.mean(), shape=1.0, threshold=sample.threshold)
     # A reading at the threshold stands for a little more than it: a quarter of the gauge's resolution.
     excess = np.maximum(excess, above.min() / 4)
-    bins, counts = sample.seasons.bin_of_day[sample.days], sample.counts
+    bin_of_depth, counts = sample.bins.bin_of_day[sample.days], sample.counts
     # Single depths say nothing of spread, and dividing by the bin's mean removes the seasons' share of it.
     means = topped_up(
-        np.bincount(bins, excess, len(counts)) / np.maximum(counts, 1), counts, excess.mean(), 10
+        np.bincount(bin_of_depth, excess, len(counts)) / np.maximum(counts, 1), counts, excess.mean(), 10
     )
-    pooled = gamma_shape(excess / means[bins], sample.estimator)
-    if sample.seasons.smooth:
+    pooled = gamma_shape(excess / means[bin_of_depth], sample.estimator)
+    if sample.bins.smooth:
         return Gamma(mean=sample.mean(), shape=rounded(pooled), threshold=sample.threshold)
     # A handful of depths can be alike by chance, which must not outweigh the year's shape.
     limits = np.where(
@@ -81,7 +81,7 @@ def _fit_seasonal_gamma(sample: DepthSample) -> Gamma:
     )
     shapes = np.array(
         [
-            gamma_shape(excess[bins == each], sample.estimator, limits[each]) if n > 2 else pooled
+            gamma_shape(excess[bin_of_depth == each], sample.estimator, limits[each]) if n > 2 else pooled
             for each, n in enumerate(counts)
         ]
     )
@@ -92,7 +92,7 @@ def _fit_seasonal_gamma(sample: DepthSample) -> Gamma:
         else 1 / (pooled * (pooled * special.polygamma(1, pooled) - 1))
     )
     shapes = pooled * np.exp(_shrunk(np.log(shapes / pooled), counts, noise))
-    return Gamma(mean=sample.mean(), shape=sample.seasons.parameter(shapes), threshold=sample.threshold)
+    return Gamma(mean=sample.mean(), shape=sample.bins.parameter(shapes), threshold=sample.threshold)
 
 
 def _shrunk(departures: Array, counts: Array, noise: float) -> Array:
@@ -110,9 +110,9 @@ def _shrunk(departures: Array, counts: Array, noise: float) -> Array:
 
 def _fit_seasonal_geometric_uniform(sample: DepthSample) -> GeometricUniform:
     """The classes and the weight come from the whole year, and each month's p keeps its mean depth."""
-    seasons = SEASONS["monthly"] if sample.seasons.smooth else sample.seasons
-    events = seasons.sum(sample.events)
-    rain = seasons.sum(sample.events * by_day(sample.mean()))
+    bins = BINS["monthly"] if sample.bins.smooth else sample.bins
+    events = bins.sum(sample.events)
+    rain = bins.sum(sample.events * by_day(sample.mean()))
     means = np.where(events > 0, rain / np.where(events > 0, events, 1), by_day(sample.mean()).mean())
     # A mean depth cannot be under half a class.
     width = float(f"{min(_WIDEST_CLASS, 1.5 * means.min()):.3g}")
@@ -126,8 +126,8 @@ def _fit_seasonal_geometric_uniform(sample: DepthSample) -> GeometricUniform:
     weights = np.maximum(max(weight, 0.5), 1 - 0.5 * (mean_class - 1) / max(uniform_mean - 1, 1e-9))
     p = 1 - weights / (mean_class - (1 - weights) * uniform_mean)
     return GeometricUniform(
-        p=seasons.parameter(np.clip(p, 0, _LARGEST_P)),
-        weight=seasons.parameter(weights),
+        p=bins.parameter(np.clip(p, 0, _LARGEST_P)),
+        weight=bins.parameter(weights),
         classes=classes,
         width=width,
     )

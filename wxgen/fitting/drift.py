@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import stats
 
-from wxgen._arrays import Array
-from wxgen.estimators.realism import Years, in_years
+from wxgen.common.types import Array
+from wxgen.comparison.years import Years, in_years
 from wxgen.records.gauge import Gauge
 
 _FEWEST_YEARS = 15

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wxgen import _options
-from wxgen._arrays import Array
-from wxgen._errors import InputError, warn
-from wxgen._year import MONTH_NAMES, MONTH_OF_DAY
+from wxgen.common import require
+from wxgen.common.errors import InputError, warn
+from wxgen.common.types import Array
+from wxgen.common.year import MONTH_NAMES, MONTH_OF_DAY
 from wxgen.estimators.samples import ESTIMATORS
 from wxgen.estimators.storms import separate
+from wxgen.fitting.bins import BINS, SeasonalBins
 from wxgen.fitting.chain import CHAINS, ENOUGH_WET_DAYS, wet_frequency
 from wxgen.fitting.depths import DEPTHS, DepthSample, limit_notes
 from wxgen.fitting.drift import drift_notes
-from wxgen.fitting.seasons import SEASONS, Seasons
 from wxgen.fitting.storms import DURATIONS, fit_duration, fit_rate
 from wxgen.fitting.wetness import Tuning, fit_wetness
 from wxgen.model import Model
@@ -23,8 +23,8 @@ from wxgen.model.duration import Duration
 from wxgen.model.occurrence import Occurrence
 from wxgen.model.seasonal import by_day
 from wxgen.records.gauge import Gauge, RecordArgument, as_gauge
-from wxgen.records.site import position
-from wxgen.records.words import SITE
+from wxgen.records.tables.site import position
+from wxgen.records.tables.words import SITE
 
 _FEWEST_DAYS = 28
 # Wetness is fitted by default from the first length on, and leans on typical values below the second.
@@ -37,7 +37,7 @@ class Recipe:
 
     occurrence: str
     depth: str
-    seasons: Seasons
+    bins: SeasonalBins
     threshold: float
     wetness: bool | None
     estimator: str
@@ -119,20 +119,20 @@ def settle(
 ) -> Recipe:
     if occurrence is None:
         occurrence = "markov" if gauge.steps_a_day == 1 else "poisson"
-    storms = _options.choice("occurrence", occurrence, [*CHAINS, "poisson"]) == "poisson"
+    storms = require.choice("occurrence", occurrence, [*CHAINS, "poisson"]) == "poisson"
     if not storms and (gap is not None or duration is not None):
         raise InputError('gap and duration describe storms; leave them out, or set occurrence to "poisson"')
     if wetness not in (None, True, False):
         raise InputError(f"wetness must be True or False, not {wetness!r}")
     return Recipe(
         occurrence=occurrence,
-        depth=_options.choice("depth", depth, DEPTHS),
-        seasons=SEASONS[_options.choice("seasons", seasons, SEASONS)],
-        threshold=(0.0 if storms else 0.1) if threshold is None else _options.number("threshold", threshold),
+        depth=require.choice("depth", depth, DEPTHS),
+        bins=BINS[require.choice("seasons", seasons, BINS)],
+        threshold=(0.0 if storms else 0.1) if threshold is None else require.number("threshold", threshold),
         wetness=wetness,
-        estimator=_options.choice("estimator", estimator, ESTIMATORS),
+        estimator=require.choice("estimator", estimator, ESTIMATORS),
         gap=gap,
-        duration=_options.choice("duration", duration or "exponential", DURATIONS),
+        duration=require.choice("duration", duration or "exponential", DURATIONS),
     )
 
 
@@ -151,7 +151,7 @@ def follow(gauge: Gauge, recipe: Recipe, start: Tuning | None = None) -> tuple[M
         events.expected,
         _mean_rain(gauge),
         recipe.threshold,
-        recipe.seasons,
+        recipe.bins,
         recipe.estimator,
     )
     with_wetness, wetness_notes = _decide_wetness(gauge, recipe.wetness, len(events.depths))
@@ -198,14 +198,14 @@ class _Events(NamedTuple):
 
 
 def _fit_wet_days(gauge: Gauge, recipe: Recipe) -> _Events:
-    threshold, bins = recipe.threshold, recipe.seasons
+    threshold, bins = recipe.threshold, recipe.bins
     chain = CHAINS[recipe.occurrence](gauge, threshold, wet_frequency(gauge, threshold, bins), bins)
     wet = gauge.wet(threshold) == 1
     return _Events(chain, chain.wet_chances(), gauge.daily[wet], gauge.day[wet])
 
 
 def _fit_storms(gauge: Gauge, recipe: Recipe) -> _Events:
-    threshold, bins, kind = recipe.threshold, recipe.seasons, recipe.duration
+    threshold, bins, kind = recipe.threshold, recipe.bins, recipe.duration
     storms = separate(gauge, recipe.gap, threshold)
     arrivals, whole = fit_rate(gauge, storms, threshold, bins), storms.whole
     depths, days = storms.depth[whole], gauge.day[storms.first[whole] // gauge.steps_a_day]
@@ -226,11 +226,11 @@ def _fit_storms(gauge: Gauge, recipe: Recipe) -> _Events:
 
 def _mean_rain(gauge: Gauge) -> Array:
     """On each of the 365 days, its month's mean daily rain, with whatever fell below the threshold."""
-    return SEASONS["monthly"].ratio(gauge.rain_by_day, gauge.exposure)[MONTH_OF_DAY]
+    return BINS["monthly"].ratio(gauge.rain_by_day, gauge.exposure)[MONTH_OF_DAY]
 
 
 def _sparse_notes(gauge: Gauge, sample: DepthSample, event: str) -> list[str]:
-    months = SEASONS["monthly"]
+    months = BINS["monthly"]
     unseen = months.sum(gauge.exposure) == 0
     counts = np.bincount(MONTH_OF_DAY[sample.days], minlength=12)
     dry = ~unseen & (months.sum(sample.rain) == 0)
@@ -241,9 +241,9 @@ def _sparse_notes(gauge: Gauge, sample: DepthSample, event: str) -> list[str]:
             f"The record has no data for {_month_names(unseen)}: the model guesses from the nearest months."
         )
     if dry.any():
-        outcome = ", so the model has none" if sample.seasons is months or dry.all() else ""
+        outcome = ", so the model has none" if sample.bins is months or dry.all() else ""
         notes.append(f"The record has no rain in {_month_names(dry)}{outcome}.")
-    if few.any() and (sample.seasons.bins > 1 or counts.sum() < ENOUGH_WET_DAYS):
+    if few.any() and (sample.bins.count > 1 or counts.sum() < ENOUGH_WET_DAYS):
         notes.append(
             f"The record has fewer than {ENOUGH_WET_DAYS} {event}s in {_month_names(few)}: "
             "the mean rain is kept, and the other parameters lean on the whole year's."

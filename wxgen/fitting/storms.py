@@ -5,8 +5,8 @@ from scipy import optimize, stats
 
 from wxgen.estimators.samples import fit_negative_binomial
 from wxgen.estimators.storms import Separated
+from wxgen.fitting.bins import SeasonalBins, topped_up
 from wxgen.fitting.depths import ENOUGH_DEPTHS
-from wxgen.fitting.seasons import Seasons, topped_up
 from wxgen.model import ExponentialDuration, NegativeBinomialDuration, Poisson
 from wxgen.model.adjusting import rounded
 from wxgen.model.seasonal import by_day
@@ -15,17 +15,17 @@ from wxgen.records.gauge import Gauge
 DURATIONS = ("exponential", "negative-binomial", "none")
 
 
-def fit_rate(gauge: Gauge, storms: Separated, threshold: float, seasons: Seasons) -> Poisson:
+def fit_rate(gauge: Gauge, storms: Separated, threshold: float, bins: SeasonalBins) -> Poisson:
     """Storms that touch missing data did arrive, so they count here, though their depths are not used."""
     arrivals = np.bincount(gauge.day[storms.first // gauge.steps_a_day], minlength=len(gauge.exposure))
-    rate, rain = (seasons.ratio(each, gauge.exposure) for each in (arrivals, gauge.rain_by_day))
+    rate, rain = (bins.ratio(each, gauge.exposure) for each in (arrivals, gauge.rain_by_day))
     # A month whose only rain is the tail of a storm, or under the threshold, still needs storms to carry it.
-    rate = np.where(rate > 0, rate, (rain > 0) / np.maximum(seasons.sum(gauge.exposure), 1))
-    return Poisson(rate=seasons.parameter(np.minimum(rate, rain / (1.05 * threshold)) if threshold else rate))
+    rate = np.where(rate > 0, rate, (rain > 0) / np.maximum(bins.sum(gauge.exposure), 1))
+    return Poisson(rate=bins.parameter(np.minimum(rate, rain / (1.05 * threshold)) if threshold else rate))
 
 
 def fit_duration(
-    kind: str, gauge: Gauge, storms: Separated, arrivals: Poisson, seasons: Seasons
+    kind: str, gauge: Gauge, storms: Separated, arrivals: Poisson, bins: SeasonalBins
 ) -> ExponentialDuration | NegativeBinomialDuration | None:
     """From the whole storms. None if the record shows no durations.
 
@@ -48,11 +48,11 @@ def fit_duration(
             correlation=correlation,
             min_days=0 if from_zero else None,
         )
-    lasted, bins = steps / gauge.steps_a_day, seasons.bin_of_day[gauge.day[first_day]]
-    counts = np.bincount(bins, minlength=seasons.bins)
-    means = np.bincount(bins, lasted, seasons.bins) / np.maximum(counts, 1)
+    lasted, bin_of_storm = steps / gauge.steps_a_day, bins.bin_of_day[gauge.day[first_day]]
+    counts = np.bincount(bin_of_storm, minlength=bins.count)
+    means = np.bincount(bin_of_storm, lasted, bins.count) / np.maximum(counts, 1)
     means = np.clip(topped_up(means, counts, lasted.mean(), ENOUGH_DEPTHS), lasted.mean() / 20, 300)
-    return ExponentialDuration(mean=seasons.parameter(means, 0, 365), correlation=correlation)
+    return ExponentialDuration(mean=bins.parameter(means, 0, 365), correlation=correlation)
 
 
 def _days_that_keep_wet_days(gauge: Gauge, storms: Separated, arrivals: Poisson, lasted: float) -> float:

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from wxgen._arrays import Array
-from wxgen._errors import InputError
-from wxgen._year import DAYS
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
+from wxgen.common.year import DAYS
+from wxgen.comparison.years import Years, deviation, in_years, mean
 from wxgen.engine import TooManyStorms, build_engine
-from wxgen.estimators.realism import Years, deviation, in_years, mean
 from wxgen.fitting.depths import DepthSample
 from wxgen.kernels import years as kernel
 from wxgen.laws.states import States
@@ -110,7 +110,7 @@ class _Family:
     fit_depth: Callable[[DepthSample], Depth]
 
     def __post_init__(self) -> None:
-        self._shift = np.zeros(self.sample.seasons.bins)
+        self._shift = np.zeros(self.sample.bins.count)
 
     def model(self, numbers: Array, tolerance: float = 2e-3) -> Model:
         fast, slow = (
@@ -132,18 +132,18 @@ class _Family:
 
     def _with_events(self, model: Model, persistence: float, tolerance: float) -> tuple[Model, States]:
         """Shift occurrence until each season has the plain fit's events, from where the last search ended."""
-        seasons = self.sample.seasons
-        wanted = seasons.mean(self.sample.events)
+        bins = self.sample.bins
+        wanted = bins.mean(self.sample.events)
         link = special.logit if self.plain.occurrence.event == "wet day" else np.log
         for _ in range(30):
-            shift = self._shift[seasons.bin_of_day]
+            shift = self._shift[bins.bin_of_day]
             shifted = model.replace(occurrence=shift_occurrence(model.occurrence, shift, persistence))
             states = States(shifted)
-            found = seasons.mean(states.events())
+            found = bins.mean(states.events())
             free = (wanted > 0) & (found > 0) & ((np.maximum(wanted, found) < 1) | (link is np.log))
             miss = np.zeros(len(free))
             miss[free] = link(wanted[free]) - link(found[free])
-            if seasons.smooth:
+            if bins.smooth:
                 miss[:] = np.log(wanted.sum() / found.sum())
             if np.abs(miss).max() < tolerance:
                 break

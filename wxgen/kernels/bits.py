@@ -8,7 +8,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 
 
 def aligned(size: int) -> Array:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from numpy import uint64
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.kernels.bits import lowest_set_bit, masks_below
 from wxgen.kernels.jit import helper, kernel
 from wxgen.kernels.levels import advance_levels, levels_before, reset_cells

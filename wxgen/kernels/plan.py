@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.kernels.bits import aligned
 from wxgen.kernels.jit import helper
 from wxgen.kernels.quantiles import SMALLEST_DEPTH, Tables, quantile

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import float32, float64, int32, int64, uint32, uint64
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.kernels.bits import float_bits
 from wxgen.kernels.jit import helper, kernel
 from wxgen.kernels.stream import uniform

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy import uint32
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.kernels.jit import kernel
 
 _INFINITY = uint32(0x7F800000)

@@ -2,7 +2,7 @@
 
 from numpy import uint32, uint64
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.kernels.jit import kernel
 
 FIRST, LONGEST, LAST = range(3)

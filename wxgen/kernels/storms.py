@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import int32, int64, uint32, uint64
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.kernels.bits import PULSE_LANES, add_pulse, lowest_set_bit, masks_below
 from wxgen.kernels.jit import helper, kernel
 from wxgen.kernels.levels import advance_levels, levels_before, reset_cells

@@ -11,7 +11,7 @@ word d // 96 of slot d % 96; storm j of day d takes all four words of slot d + 5
 import numpy as np
 from numpy import uint32, uint64
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.kernels.jit import helper
 
 # Recorded in every ensemble. It changes whenever a seed would give different rain.

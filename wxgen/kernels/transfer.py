@@ -1,6 +1,6 @@
 """The matrix product behind every exact law, for many arguments of the transform at once."""
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.kernels.jit import helper, kernel
 
 _NEGLIGIBLE, _STEPS_A_FLUSH = 1e-280, 32

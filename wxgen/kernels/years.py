@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.kernels.jit import kernel
 
 MAX_1, MAX_5, MAX_30, LONGEST_DRY, LONGEST_WET, WET_EVES, WET_AGAIN, DRY_EVES, DRY_AGAIN = range(9)

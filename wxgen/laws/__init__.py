@@ -9,8 +9,8 @@ window in which it arrives.
 True
 """
 
-from wxgen import _options, _year
-from wxgen._errors import InputError
+from wxgen.common import require, year
+from wxgen.common.errors import InputError
 from wxgen.laws.counts import count_law, wet_day_law
 from wxgen.laws.law import Law
 from wxgen.laws.maxima import MaximumLaw
@@ -20,7 +20,7 @@ from wxgen.model.model import Model, check_model
 
 __all__ = ["Law", "count", "maximum", "total", "wet_days"]
 
-_LONGEST_WINDOW = 100 * _year.DAYS
+_LONGEST_WINDOW = 100 * year.DAYS
 
 
 def total(
@@ -47,7 +47,7 @@ def total(
     method
         "transform" inverts the transform even where a closed-form series is known.
     """
-    series = _options.choice("method", method, ("auto", "transform")) == "auto"
+    series = require.choice("method", method, ("auto", "transform")) == "auto"
     return total_law(_process(model, start, days, leap, wet_before), series=series)
 
 
@@ -73,7 +73,7 @@ def count(
     above: float = 0.0,
 ) -> Law:
     """The law of the number of events deeper than `above` mm. Other options are as in `total`."""
-    return count_law(_process(model, start, days, leap, wet_before), _options.number("above", above))
+    return count_law(_process(model, start, days, leap, wet_before), require.number("above", above))
 
 
 def wet_days(model: Model, *, start: str | None = None, days: int = 365, leap: bool = False) -> Law:
@@ -83,11 +83,11 @@ def wet_days(model: Model, *, start: str | None = None, days: int = 365, leap: b
 
 def _process(model: Model, start: str | None, days: int, leap: bool, wet_before: float | None) -> Process:
     check_model(model)
-    first = model.occurrence.first_day if start is None else _year.parse_day(start, "start")
-    length = _options.whole_number("days", days, 1, _LONGEST_WINDOW)
+    first = model.occurrence.first_day if start is None else year.parse_day(start, "start")
+    length = require.whole_number("days", days, 1, _LONGEST_WINDOW)
     window = window_days(first, length, leap)
     if wet_before is not None:
         if model.occurrence.kind == "poisson":
             raise InputError("Poisson storms do not depend on the day before; leave out wet_before")
-        wet_before = _options.number("wet_before", wet_before, 0, 1)
+        wet_before = require.number("wet_before", wet_before, 0, 1)
     return Process(model, window, wet_before)

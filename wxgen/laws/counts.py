@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.laws.law import Law
 from wxgen.laws.process import Process
 from wxgen.model.depth import lattice_floor

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 
 _BAND = 4.0
 _PERIOD = 4.0  # In units of the band's upper end.

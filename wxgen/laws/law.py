@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import elementwise
 
-from wxgen._arrays import Array
-from wxgen._errors import InputError
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
 
 # Depths below this are not told from zero: a wet day is never simulated smaller than 1.2e-38 mm.
 TINY = 1e-40

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from wxgen._arrays import Array
-from wxgen._year import DAYS
+from wxgen.common.types import Array
+from wxgen.common.year import DAYS
 from wxgen.laws.law import Law
 from wxgen.laws.process import Process
 

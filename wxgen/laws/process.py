@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wxgen._arrays import Array
-from wxgen._errors import InputError
-from wxgen._year import DAYS, FEBRUARY_28
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
+from wxgen.common.year import DAYS, FEBRUARY_28
 from wxgen.kernels.levels import LEVELS
 from wxgen.kernels.transfer import carry
 from wxgen.laws.states import level_mixing, states_of

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from wxgen._arrays import Array
-from wxgen._year import DAYS, LEAP_YEAR_DAYS
+from wxgen.common.types import Array
+from wxgen.common.year import DAYS, LEAP_YEAR_DAYS
 from wxgen.laws.counts import LatticeLaw
 from wxgen.laws.process import Process
 from wxgen.model import Model

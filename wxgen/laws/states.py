@@ -7,8 +7,8 @@ from functools import cached_property, lru_cache, reduce
 
 import numpy as np
 
-from wxgen._arrays import Array
-from wxgen._year import DAYS, MONTH_STARTS, sum_by_month
+from wxgen.common.types import Array
+from wxgen.common.year import DAYS, MONTH_STARTS, sum_by_month
 from wxgen.kernels.levels import LEVELS
 from wxgen.model import Model, Poisson
 from wxgen.model.occurrence import DailyChain

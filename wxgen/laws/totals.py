@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from wxgen._arrays import Array
-from wxgen._errors import InputError
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
 from wxgen.laws.counts import LatticeLaw, count_law, masses_from
 from wxgen.laws.inversion import Inverter
 from wxgen.laws.law import TINY, Law
@@ -181,9 +181,9 @@ class InvertedTotal(_Total):
         """For a density with steps: the chance that the window holds one event, by regime and level."""
         if not self._depth.stepped or self._counts[1] < _NEGLIGIBLE:
             return None
-        cells = np.arange(self._process.scales.size).reshape(*self._process.scales.shape, 1)
+        places = np.arange(self._process.scales.size).reshape(*self._process.scales.shape, 1)
         # These are G's slopes at zero, and a tiny imaginary step finds a slope without cancellation.
-        slopes = self._process.expect(lambda chosen: 1e-30j * (cells == chosen), cells.ravel())
+        slopes = self._process.expect(lambda chosen: 1e-30j * (places == chosen), places.ravel())
         return slopes.imag.reshape(self._process.scales.shape) * 1e30
 
     def _lone_survival(self, x: Array) -> Array:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from wxgen._arrays import Array
-from wxgen._year import DAYS, MONTH_LENGTHS, MONTH_OF_DAY, MONTH_STARTS, sum_by_month
+from wxgen.common.types import Array
+from wxgen.common.year import DAYS, MONTH_LENGTHS, MONTH_OF_DAY, MONTH_STARTS, sum_by_month
 from wxgen.model.occurrence import Bernoulli, Markov, Occurrence, Poisson, shift_logit
 from wxgen.model.seasonal import Harmonic, Seasonal, by_day, harmonic_basis, map_numbers
 

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, model_validator
 from scipy import special
 
-from wxgen import _options
-from wxgen._arrays import Array
+from wxgen.common import require
+from wxgen.common.types import Array
 from wxgen.model.part import ParameterError
 from wxgen.model.seasonal import Chance, Positive, Ratio, Seasonal, Shape, by_day, map_numbers, within
 from wxgen.model.variate import Form, Variate
@@ -164,7 +164,7 @@ class GeometricUniform(Depth):
     kind: Literal["geometric-uniform"] = "geometric-uniform"
     p: Ratio
     weight: Chance
-    classes: Annotated[int, BeforeValidator(lambda value: _options.whole_number("", value, 1, 10_000))]
+    classes: Annotated[int, BeforeValidator(lambda value: require.whole_number("", value, 1, 10_000))]
     width: Annotated[float, within(0, exclusive=True)]
     within: Literal["uniform", "edge"] = "uniform"
 

@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import BeforeValidator, model_validator
 from scipy import special
 
-from wxgen import _options
-from wxgen._arrays import Array
-from wxgen._year import DAYS
+from wxgen.common import require
+from wxgen.common.types import Array
+from wxgen.common.year import DAYS
 from wxgen.model.part import ParameterError
 from wxgen.model.seasonal import Positive, Shape, by_day, within
 from wxgen.model.variate import Form, Variate
@@ -57,7 +57,7 @@ class NegativeBinomialDuration(Duration):
     stepped: ClassVar[bool] = True
     kind: Literal["negative-binomial"] = "negative-binomial"
     shape: Shape
-    min_days: Annotated[int, BeforeValidator(lambda value: _options.whole_number("", value, 0, 1))] | None = (
+    min_days: Annotated[int, BeforeValidator(lambda value: require.whole_number("", value, 0, 1))] | None = (
         None
     )
 

@@ -4,12 +4,13 @@ import re
 import tomllib
 from pathlib import Path
 
-from wxgen import _options
-from wxgen._errors import InputError
-from wxgen._text import PathArgument, decode, existing_file
-from wxgen._units import MM_PER_UNIT
+from wxgen.common import require
+from wxgen.common.errors import InputError
+from wxgen.common.text import decode, existing_file
+from wxgen.common.types import PathArgument
+from wxgen.common.units import MM_PER_UNIT
+from wxgen.model.generator_files import CLIGEN, SWAT_GENERATOR, parse_cligen, parse_swat_generator
 from wxgen.model.model import FORMAT, Model
-from wxgen.model.stations import CLIGEN, SWAT_GENERATOR, parse_cligen, parse_swat_generator
 
 _LARGEST_FILE = 200_000_000
 _TOML = re.compile(r"^\s*(\[occurrence|format *= *\d+\s*(#|$))", re.M)
@@ -69,7 +70,7 @@ def parse_model(text: str, *, name: str = "the model") -> Model:
         ) from None
     try:
         _check_format(keys.pop("format", None))
-        units = _options.choice("units", keys.pop("units", "mm"), MM_PER_UNIT)
+        units = require.choice("units", keys.pop("units", "mm"), MM_PER_UNIT)
         model = Model(**keys)
         return model.replace(depth=model.depth.converted(MM_PER_UNIT[units]))
     except InputError as error:
@@ -92,7 +93,7 @@ def example_files() -> dict[str, Path]:
 
 def example_file(name: str) -> Path:
     files = example_files()
-    return files[_options.choice("the example", str(name).removesuffix(".toml"), files)]
+    return files[require.choice("the example", str(name).removesuffix(".toml"), files)]
 
 
 def example(name: str) -> Model:

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from wxgen._arrays import Array
-from wxgen._errors import InputError
-from wxgen._year import MONTH_OF_DAY, MONTH_STARTS
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
+from wxgen.common.year import MONTH_OF_DAY, MONTH_STARTS
 from wxgen.model.adjusting import as_seasonal, rounded
 from wxgen.model.depth import Depth, Exponential, Gamma, GammaFamily, GeometricUniform
 

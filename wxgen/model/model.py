@@ -8,11 +8,10 @@ import numpy as np
 import tomlkit
 from pydantic import BeforeValidator, SerializeAsAny, StrictStr, model_validator
 
-from wxgen._arrays import Array
-from wxgen._errors import InputError
-from wxgen._files import write_text
-from wxgen._text import PathArgument
-from wxgen._year import DAYS
+from wxgen.common.errors import InputError
+from wxgen.common.files import write_text
+from wxgen.common.types import Array, PathArgument
+from wxgen.common.year import DAYS
 from wxgen.model.depth import Depth
 from wxgen.model.duration import Duration
 from wxgen.model.occurrence import Occurrence, Poisson

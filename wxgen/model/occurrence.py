@@ -6,8 +6,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import field_validator, model_validator
 
-from wxgen._arrays import Array
-from wxgen._year import DAYS, format_day, parse_day
+from wxgen.common.types import Array
+from wxgen.common.year import DAYS, format_day, parse_day
 from wxgen.model.part import Kind, ParameterError, Part
 from wxgen.model.seasonal import Chance, NonNegative, by_day, within
 

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from wxgen._errors import InputError, warn
+from wxgen.common.errors import InputError, warn
 
 Problem = tuple[tuple[str, ...], str]
 

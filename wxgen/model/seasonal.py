@@ -7,16 +7,16 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator
 
-from wxgen import _options
-from wxgen._arrays import Array
-from wxgen._errors import InputError
-from wxgen._year import DAYS, MONTH_NAMES, MONTH_OF_DAY, format_day
+from wxgen.common import require
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
+from wxgen.common.year import DAYS, MONTH_NAMES, MONTH_OF_DAY, format_day
 from wxgen.model.part import Part
 
 
 def within(low: float, high: float = math.inf, *, exclusive: bool = False) -> BeforeValidator:
     """The validator of a constant. The table supplies the key's name."""
-    return BeforeValidator(lambda value: _options.number("", value, low, high, exclusive=exclusive))
+    return BeforeValidator(lambda value: require.number("", value, low, high, exclusive=exclusive))
 
 
 Number = Annotated[float, within(-1e300, 1e300)]
@@ -61,7 +61,7 @@ def seasonal(low: float, high: float = math.inf, *, exclusive: bool = False) -> 
     """The validator of a seasonal parameter that stays within bounds on every day."""
 
     def check(value: Any, when: str = "") -> float:
-        return _options.number(when, value, low, high, exclusive=exclusive)
+        return require.number(when, value, low, high, exclusive=exclusive)
 
     def validate(value: Any) -> Seasonal:
         if isinstance(value, dict):

@@ -7,9 +7,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from wxgen._arrays import Array
-from wxgen._errors import InputError
-from wxgen._year import DAYS
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
+from wxgen.common.year import DAYS
 from wxgen.kernels import quantiles
 from wxgen.model.part import Kind
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from scipy import special
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.kernels.levels import LEVELS
 from wxgen.model.part import Part
 from wxgen.model.seasonal import Effect, by_day, within

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from wxgen import _options
-from wxgen._arrays import Array
-from wxgen._errors import InputError
+from wxgen.common import require
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
 
 # Far beyond any season, and a series this long takes tens of megabytes.
 MOST_TERMS = 1_000_000
@@ -18,12 +18,12 @@ MOST_TERMS = 1_000_000
 
 def positive(**values: float) -> None:
     for name, value in values.items():
-        _options.number(name, value, exclusive=True)
+        require.number(name, value, exclusive=True)
 
 
 def chances(**values: float) -> None:
     for name, value in values.items():
-        _options.number(name, value, 0, 1)
+        require.number(name, value, 0, 1)
 
 
 def summable(**means: float) -> None:

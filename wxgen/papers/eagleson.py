@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 from wxgen.papers._series import cdf, gamma_mixture_cdf, likely_counts, positive, summable
 
 __all__ = [

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from wxgen import _options
-from wxgen._arrays import Array
+from wxgen.common import require
+from wxgen.common.types import Array
 from wxgen.papers._series import cdf, evaluate, gamma_mixture_cdf, likely_counts, positive, summable
 from wxgen.papers.eagleson import annual_cdf as constant_season_cdf
 
@@ -29,7 +29,7 @@ __all__ = [
 def count_pmf(count: ArrayLike, *, storms: float, min_storms: float = 0.0) -> Any:
     """P(N = n) = [P(n + 1, 2m - m0) - P(n + 1, m0)] / (2 (m - m0)), which is eq. 39 where m0 = 0."""
     positive(storms=storms)
-    spread = storms - _options.number("min_storms", min_storms, 0, storms)
+    spread = storms - require.number("min_storms", min_storms, 0, storms)
 
     def formula(count: Array) -> Array:
         count = np.minimum(count, 1e300)  # Beyond this the logarithm of its factorial overflows.
@@ -55,7 +55,7 @@ def random_season_cdf(z: ArrayLike, *, storms: float, shape: float, min_storms: 
 def variance_parts(*, storms: float, shape: float, min_storms: float = 0.0) -> dict[str, float]:
     """The variance of z that comes from `depth`, the `count` of storms and the `season` (eq. 28)."""
     positive(storms=storms, shape=shape)
-    shortest = _options.number("min_storms", min_storms, 0, storms) / storms
+    shortest = require.number("min_storms", min_storms, 0, storms) / storms
     return {"depth": 1 / (storms * shape), "count": 1 / storms, "season": (1 - shortest) ** 2 / 3}
 
 

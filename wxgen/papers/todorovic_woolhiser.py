@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from wxgen import _options
-from wxgen._arrays import Array
+from wxgen.common import require
+from wxgen.common.types import Array
 from wxgen.papers._series import cdf, chances, gamma_mixture_cdf, positive
 
 __all__ = ["NDay", "gabriel_pmf"]
@@ -27,7 +27,7 @@ def gabriel_pmf(days: int, *, p01: float, p11: float, wet_before: float) -> Arra
     n + 1/2 - |2k - n - 1/2|, b is ceil(c / 2), and an empty sum counts as 1.
     """
     chances(p01=p01, p11=p11, wet_before=wet_before)
-    days = _options.whole_number("days", days, 1, _MOST_DAYS)
+    days = require.whole_number("days", days, 1, _MOST_DAYS)
     # Eq. 15 is eq. 12 with wet and dry exchanged.
     after_wet, after_dry = _same_as_before(days, p11, p01), _same_as_before(days, 1 - p01, 1 - p11)[::-1]
     return wet_before * after_wet + (1 - wet_before) * after_dry
@@ -73,8 +73,8 @@ class NDay:
     _thinned: bool = False
 
     def __post_init__(self) -> None:
-        _options.whole_number("days", self.days, 1, _MOST_DAYS)
-        _options.number("threshold", self.threshold)
+        require.whole_number("days", self.days, 1, _MOST_DAYS)
+        require.number("threshold", self.threshold)
         positive(mean=self.mean)
         chances(p01=self.p01, p11=self.p11)
         chances(wet_before=self._wet_before)

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from wxgen import _options
-from wxgen._arrays import Array
-from wxgen._year import DAYS, parse_day
+from wxgen.common import require
+from wxgen.common.types import Array
+from wxgen.common.year import DAYS, parse_day
 from wxgen.model import Harmonic, Poisson
 from wxgen.model.seasonal import by_day
 from wxgen.papers._series import cdf, evaluate, positive
@@ -70,7 +70,7 @@ def storms_within_depth(*, depth: float, inverse_depth: float) -> Any:
 
 def time_to_storm_cdf(days: ArrayLike, *, count: int, rate: Rate, start: str = "01-01") -> Any:
     """Third descriptor, the CDF of the time to storm number `count`: P(n, L(t)) (eq. 2.48)."""
-    count = _options.whole_number("count", count, 1)
+    count = require.whole_number("count", count, 1)
     return cdf(lambda storms: special.gammainc(count, storms), expected_storms(days, rate=rate, start=start))
 
 
@@ -83,7 +83,7 @@ def time_to_storm_limit(*, count: int, rate: float) -> Any:
 def total_of_storms(*, count: int, inverse_depth: float) -> Any:
     """Fourth descriptor, the total of `count` storms: gamma of shape n and rate l2 (eq. 2.52)."""
     positive(inverse_depth=inverse_depth)
-    return stats.gamma(_options.whole_number("count", count, 1), scale=1 / inverse_depth)
+    return stats.gamma(require.whole_number("count", count, 1), scale=1 / inverse_depth)
 
 
 def total_of_storms_limit(*, count: int, inverse_depth: float) -> Any:
@@ -93,7 +93,7 @@ def total_of_storms_limit(*, count: int, inverse_depth: float) -> Any:
 
 
 def _normal_limit(count: int, rate: float) -> Any:
-    return stats.norm(_options.whole_number("count", count, 2) / rate, np.sqrt(count - 1) / rate)
+    return stats.norm(require.whole_number("count", count, 2) / rate, np.sqrt(count - 1) / rate)
 
 
 def storm_depth(*, inverse_depth: float) -> Any:
@@ -107,7 +107,7 @@ def window_total_cdf(x: ArrayLike, *, storms: float, inverse_depth: float) -> An
     The double sum is the chance that one Poisson count does not exceed another, a noncentral chi-square.
     """
     positive(storms=storms, inverse_depth=inverse_depth)
-    _options.number("storms", storms, 0, 1e9)  # Scipy's sum gives NaN for far more.
+    require.number("storms", storms, 0, 1e9)  # Scipy's sum gives NaN for far more.
     return cdf(lambda x: 1 - special.chndtr(2 * storms, 2, 2 * _within_reach(inverse_depth * x, storms)), x)
 
 

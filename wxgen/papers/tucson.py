@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from wxgen import _options
-from wxgen._arrays import Array
-from wxgen._errors import InputError
+from wxgen.common import require
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
 from wxgen.papers._series import MOST_TERMS, cdf, chances, likely_counts, positive, summable
 
 __all__ = ["depth_cdf", "geometric_total_cdf", "maximum_cdf", "return_period", "total_cdf"]
@@ -21,7 +21,7 @@ __all__ = ["depth_cdf", "geometric_total_cdf", "maximum_cdf", "return_period", "
 def depth_cdf(x: ArrayLike, *, p: float = 0.31, weight: float = 0.98, classes: int = 22) -> Any:
     """F(x) = w (1 - p**x) + (1 - w) min(x, K) / K (eq. 7)."""
     chances(p=p, weight=weight)
-    classes = _options.whole_number("classes", classes, 1)
+    classes = require.whole_number("classes", classes, 1)
     return cdf(
         lambda x: weight * (1 - p ** np.floor(x)) + (1 - weight) * np.minimum(np.floor(x) / classes, 1), x
     )
@@ -49,9 +49,9 @@ def total_cdf(
 ) -> Any:
     """The CDF of the season's total (eq. 14), by Panjer's recursion, which is exact for any w."""
     summable(groups=groups)
-    _options.number("p", p, 0, 0.999)
+    require.number("p", p, 0, 0.999)
     chances(weight=weight)
-    classes = _options.whole_number("classes", classes, 1)
+    classes = require.whole_number("classes", classes, 1)
     # The total has no mass to speak of beyond this, however large x is.
     most = float(likely_counts(groups)[-1]) * max(classes, 4 / (1 - p))
 

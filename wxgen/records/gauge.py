@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wxgen._arrays import Array
-from wxgen._errors import InputError
-from wxgen._year import DAYS, MONTH_LENGTHS, MONTH_OF_DAY, MONTH_STARTS, SECONDS_A_DAY
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
+from wxgen.common.year import DAYS, MONTH_LENGTHS, MONTH_OF_DAY, MONTH_STARTS, SECONDS_A_DAY
 
 RecordArgument: TypeAlias = xr.DataArray | pd.Series
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from wxgen._arrays import Array
+from wxgen.common.types import Array
 
 
 class Status(IntEnum):

@@ -4,8 +4,8 @@ Each stage of reading asks for what it is about to take. The costs are measured,
 file that fits is not refused.
 """
 
-from wxgen import _memory
-from wxgen._errors import InputError
+from wxgen.common import memory
+from wxgen.common.errors import InputError
 
 # Less than this is not worth a look at the limits.
 _TRIFLE = 2**22
@@ -14,7 +14,7 @@ _SPARE = 2**26
 
 
 def require(need: float) -> None:
-    if need > _TRIFLE and need > (free := max(_memory.available() - _SPARE, 0)):
+    if need > _TRIFLE and need > (free := max(memory.available() - _SPARE, 0)):
         raise shortage(f"the {free / 1e9:.2g} GB of memory that is left to this process")
 
 

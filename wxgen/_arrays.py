@@ -1,7 +1,0 @@
-"""Short names for array annotations."""
-
-from typing import Any
-
-from numpy.typing import NDArray
-
-Array = NDArray[Any]

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, checks of options, defaults, units, the year and files."""

@@ -1,0 +1,79 @@
+"""Turning a user's file into text, however it was saved."""
+
+import codecs
+import re
+from os import PathLike
+from pathlib import Path
+
+from wxgen.common.errors import InputError
+from wxgen.common.types import PathArgument
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def existing_file(path: PathArgument) -> Path:
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"expected the path of a file, not {type(path).__name__}")
+    found = Path(path).expanduser()
+    if found.is_dir():
+        raise InputError(f"{found} is a folder; give the path of a file")
+    try:
+        found.open("rb").close()
+    except OSError as error:
+        raise InputError(f"cannot read {found}: {error.strerror}; check the path") from None
+    return found
+
+
+def decode(data: bytes) -> str:
+    """The text of a file, with Unix line ends."""
+    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None) or _unmarked(
+        data[:4096]
+    )
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding.startswith(("utf-16", "utf-32")):
+            raise InputError("it is a binary file, or cut short; save it as text") from None
+        text = data.decode(_code_page(data), errors="replace")
+    text = text.rstrip("\0\x1a")
+    if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x1a]", text[:4096])) > 0.01 * len(text[:4096]) + 1:
+        raise InputError("it is a binary file; save it as CSV, text, Excel or NetCDF")
+    if "\r" in text:
+        text = (
+            re.sub(r"\r\r?\n?", "\n", text)
+            if "\r\r" in text
+            else text.replace("\r\n", "\n").replace("\r", "\n")
+        )
+    # Files joined end to end keep their marks.
+    return text.replace("\ufeff", "")
+
+
+def _unmarked(head: bytes) -> str:
+    """UTF-16 without a mark shows as a zero in every other byte."""
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """Lone accents are too little for detection to go on, and are nearly always Western."""
+    sample = b"\n".join(line for line in data[: 2**20].splitlines() if not line.isascii())[: 2**14]
+    accents = sample.decode("utf-8", errors="replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", accents)) > 2 * accents.count("\ufffd"):
+        return "utf-8"  # With a stray byte or two.
+    if not re.search(rb"[\x80-\xff]{4}", sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "big5", "cp1252"]
+    readings = from_bytes(sample, cp_isolation=pages)
+    best = readings.best()
+    return best.encoding if best else "cp1252"

@@ -1,0 +1,28 @@
+"""The units that users give depths and lengths of time in."""
+
+import re
+from typing import Any
+
+MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "in": 25.4, "0.1mm": 0.1, "0.01in": 0.254}
+
+
+def seconds_in(length: Any) -> float | None:
+    """The seconds in a timedelta, or in text such as "6h" or "D". None if it is neither.
+
+    >>> seconds_in("90min"), seconds_in("h"), seconds_in("1M")
+    (5400.0, 3600.0, None)
+    """
+    import pandas as pd  # A model file needs the depths above, and should not wait for pandas.
+
+    if isinstance(length, str):
+        # To pandas a capital M is a month, and a comma is nothing, so that "1,5h" is 15 hours.
+        if re.search(r"^[^T]*(?<![A-Za-z])M(?![A-Za-z])|,", length):
+            return None
+        if not length.startswith("P"):  # ISO 8601, whose letters must stay capital.
+            length = length.strip().lower().replace("d", "D")
+            length = f"1{length}" if length[:1].isalpha() else length
+    try:
+        found = pd.Timedelta(length)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return None if found is pd.NaT else found.total_seconds()

@@ -1,0 +1,109 @@
+"""Cutting an ensemble's own rain into stretches as long as a record, each from one model."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from wxgen.common.types import Array
+from wxgen.common.year import DAYS
+from wxgen.comparison.years import LEAP_DAY, NO_SUCH_DAY, Years
+from wxgen.ensemble.axis import Axis
+from wxgen.ensemble.blocks import Origin, stream
+from wxgen.ensemble.opening import Members
+from wxgen.ensemble.periods import daily_totals
+
+STRETCHES = 200
+# In lengths of the record: a range needs the first, and is too narrow below the second.
+_FEWEST, _AMPLE = 2, 20
+
+
+def read_years(members: Members, wanted: int) -> Array:
+    """Daily rain as (member, year, 366), from the first members and years that make up `wanted` years."""
+    members = members.whole_years()
+    axis = members.axis
+    length = min(len(axis.years), wanted)
+    rain = members.rain[: math.ceil(wanted / length), : axis.new_year(axis.years.start + length)]
+    years = np.empty((len(rain), length, DAYS + 1), np.float32)
+    for member, year, block in stream(rain, partial(_as_years, axis), label="Reading", batch=1):
+        years[member : member + len(block), year : year + block.shape[1]] = block
+    return years
+
+
+def _as_years(axis: Axis, rain: Array, origin: Origin) -> tuple[int, int, Array]:
+    part = axis.part(origin[1], origin[1] + rain.shape[1])
+    present = np.ones((len(part.years), DAYS + 1), bool)
+    present[:, LEAP_DAY] = part.is_leap(np.array(part.years))
+    years = np.full((len(rain), *present.shape), NO_SUCH_DAY, np.float32)
+    years[:, present] = daily_totals(rain, part)
+    return origin[0], part.years.start - axis.years.start, years
+
+
+class Stretches:
+    """The stretches of `span` years that some members can give. `models` limits them to those positions.
+
+    Members of one model are joined end to end. Those of different models never are, since that would average
+    away the differences between the models.
+    """
+
+    def __init__(self, members: Members, span: int, models: Array | None = None) -> None:
+        self._members, self._span, self._length = members, span, len(members.axis.whole_years)
+        self._model_of = members.model_positions()
+        positions, sizes = np.unique(self._model_of, return_counts=True)
+        usable = (sizes * self._length >= span) & (True if models is None else np.isin(positions, models))
+        self._several, self.models = len(positions) > 1, positions[usable]
+        self.years = int(sizes[usable].sum()) * self._length
+        self._years_a_model = int(sizes.max()) * self._length
+
+    @property
+    def enough(self) -> bool:
+        return self.years >= _FEWEST * self._span
+
+    @property
+    def ample(self) -> bool:
+        return self.years >= _AMPLE * self._span
+
+    @property
+    def shortage(self) -> str:
+        """Why the stretches are not `ample`, and the remedy."""
+        if self._several and self._years_a_model < self._span:
+            return (
+                f"each of the ensemble's models has only {self._years_a_model:,} years, and a range for "
+                f"{self._span} years needs as many from one model; simulate more members"
+            )
+        outcome = "so its ranges are too narrow" if self.enough else "too few for a range"
+        years = self.years or self._years_a_model
+        return (
+            f"the ensemble has {years:,} year{'s' * (years != 1)} to cut into stretches of {self._span}, "
+            f"{outcome}; simulate {_AMPLE * self._span:,} or more"
+        )
+
+    def like(self, record: Array) -> list[Years]:
+        """With the gaps of a record given as (year, 366). They overlap if the ensemble is short."""
+        models = self.models[:STRETCHES]
+        each = STRETCHES // len(models)
+        most = math.ceil(each * self._span / self._length)
+        rows = np.sort(np.concatenate([np.flatnonzero(self._model_of == model)[:most] for model in models]))
+        years = self._read(rows, min(self._length, each * self._span))
+        stretches = []
+        for model in models:
+            own = years[self._model_of[rows] == model].reshape(-1, DAYS + 1)
+            # A model with one stretch's worth gives it once, and not again from each of its years.
+            count = each if len(own) > self._span else 1
+            for first in np.unique((np.arange(count) * min(self._span, len(own) / count)).astype(int)):
+                rain = own.take(np.arange(first, first + self._span), axis=0, mode="wrap")
+                stretches.append(Years.of(np.where(np.isnan(record) & (rain >= 0), record, rain)))
+        return stretches
+
+    def _read(self, rows: Array, length: int) -> Array:
+        members = self._members.whole_years()
+        chosen = slice(len(rows)) if rows[-1] == len(rows) - 1 else rows
+        steps = int(members.axis.new_year(members.axis.years.start + length))
+        part = replace(
+            members,
+            rain=members.rain[chosen, :steps],
+            axis=members.axis.part(0, steps),
+            numbers=members.numbers[chosen],
+        )
+        return read_years(part, len(rows) * length)

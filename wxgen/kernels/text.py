@@ -1,0 +1,103 @@
+"""Cutting UTF-8 text into cells without making a Python string of each."""
+
+from numpy import uint64
+
+from wxgen.common.types import Array
+from wxgen.kernels.jit import helper, kernel
+
+_NEWLINE, _SPACE, _TAB, _QUOTE, _COLON = b'\n \t":'
+
+
+@helper
+def _is_padding(byte: int, separator: int) -> bool:
+    return byte == _SPACE or (byte == _TAB and separator != _TAB)
+
+
+@kernel
+def split_cells(
+    data: Array, separator: int, starts: Array, ends: Array, lines: Array
+) -> tuple[int, int, int]:
+    """Find each cell of text that ends in a newline. A separator of a space means any run of them.
+
+    `starts` and `ends` are (column, row), and take the cells that they have room for. `lines` takes each
+    row's line, from 0. Returns the number of rows, the most cells in one, and the line of a quote that is
+    never closed, or -1.
+    """
+    at, row, column, line, widest, size = 0, 0, 0, 0, 0, len(data)
+    while at < size:
+        if column == 0:
+            lines[row] = line
+        while _is_padding(data[uint64(at)], separator):
+            at += 1
+        start = end = at
+        quoted = data[uint64(at)] == _QUOTE
+        if quoted:
+            start = at = at + 1
+            while at < size and (data[at] != _QUOTE or data[at + 1] == _QUOTE):
+                line += data[at] == _NEWLINE
+                at += 2 if data[at] == _QUOTE else 1
+            if at >= size:
+                return row, widest, lines[row]
+            end, at = at, at + 1
+        while True:
+            byte = data[uint64(at)]
+            if byte in (separator, _NEWLINE) or (separator == _SPACE and byte == _TAB):
+                break
+            at += 1
+            if byte != _SPACE:
+                end = at
+        if separator != _SPACE or end > start or quoted:
+            if column < len(starts):
+                starts[column, row], ends[column, row] = start, end
+            column += 1
+        if byte == _NEWLINE:
+            widest, row, column, line = max(widest, column), row + 1, 0, line + 1
+        at += 1
+    return row, widest, -1
+
+
+@helper
+def _same(data: Array, start: int, other: int, length: int) -> bool:
+    for offset in range(length):  # noqa: SIM110  Numba has no generator expressions.
+        if data[uint64(start + offset)] != data[uint64(other + offset)]:
+            return False
+    return True
+
+
+@kernel
+def number_cells(data: Array, starts: Array, ends: Array, slots: Array, codes: Array, firsts: Array) -> int:
+    """Give equal cells equal `codes`, note the first row of each in `firsts`, and return how many differ.
+
+    `slots` is a zeroed hash table whose size is a power of two, above the number of cells.
+    """
+    count, mask = 0, uint64(len(slots) - 1)
+    for row in range(len(starts)):
+        start, length = starts[row], ends[row] - starts[row]
+        if row and ends[row - 1] - starts[row - 1] == length and _same(data, start, starts[row - 1], length):
+            codes[row] = codes[row - 1]
+            continue
+        mixed = uint64(0)
+        for offset in range(length):
+            mixed = (mixed + data[uint64(start + offset)]) * uint64(0x9E3779B97F4A7C15)
+        slot = (mixed >> uint64(32)) & mask
+        while slots[slot]:
+            first = firsts[slots[slot] - 1]
+            if ends[first] - starts[first] == length and _same(data, start, starts[first], length):
+                break
+            slot = (slot + uint64(1)) & mask
+        if not slots[slot]:
+            firsts[count] = row
+            slots[slot] = count = count + 1
+        codes[row] = slots[slot] - 1
+    return count
+
+
+@kernel
+def find_clocks(data: Array, starts: Array, ends: Array, out: Array) -> None:
+    """Where each cell's time of day begins: two bytes before its first colon, or else at its end."""
+    for row in range(len(starts)):
+        out[row] = ends[row]
+        for at in range(starts[row], ends[row]):
+            if data[uint64(at)] == _COLON:
+                out[row] = max(at - 2, starts[row])
+                break

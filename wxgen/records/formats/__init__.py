@@ -1,0 +1,1 @@
+"""Files as they come: archives, workbooks, NetCDF and the weather services' own layouts."""

@@ -1,0 +1,77 @@
+"""NOAA's GHCN-Daily: the fixed-width .dly file and the by-station CSV. Both are in tenths of a mm."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from wxgen.common.errors import InputError
+from wxgen.records import room
+from wxgen.records.formats.agencies import apply_ghcn_flags
+from wxgen.records.readings import Options, Readings, Status
+from wxgen.records.tables.layouts import read_long
+from wxgen.records.tables.site import choose_station
+from wxgen.records.tables.stamps import DAY, read_stamps
+from wxgen.records.tables.table import Column, Table
+
+DLY = re.compile(r"^[A-Z]{2}[\w-]{9}\d{6}[A-Z][A-Z0-9*]{3}[ \d-]{4}\d", re.M | re.I)
+BY_STATION = re.compile(
+    r'^"?[A-Z]{2}[\w-]{9}"?([,;\t])"?\d{4}-?\d\d-?\d\d"?\1"?[A-Z][A-Z0-9*]{3}"?\1"?-?\d+"?\1', re.M | re.I
+)
+# Daily rain, a total over several days, and the number of days in that total.
+_ELEMENTS = ("PRCP", "MDPR", "DAPR")
+_NAMES = ("station", "date", "element", "value", "measurement", "quality")
+# Each value is held as a list of strings.
+_ROW_BYTES = 500
+
+Row = tuple[int, list[str]]
+
+
+def read_dly(text: str, options: Options) -> Readings:
+    def rows() -> Iterator[Row]:
+        for number, line in enumerate(text.upper().split("\n"), 1):
+            if line[17:21] not in _ELEMENTS:
+                continue
+            if not re.fullmatch(r"([ \d-]{4}\d...){31}", line[21:].rstrip().ljust(248)):
+                raise InputError(f"line {number}: it is cut short or out of line; fetch the file again")
+            for day, at in enumerate(range(21, 269, 8), 1):
+                if line[at : at + 5] != "-9999":
+                    flags = line[at + 5 : at + 6], line[at + 6 : at + 7]
+                    yield (
+                        number,
+                        [line[:11], f"{line[11:17]}{day:02d}", line[17:21], line[at : at + 5], *flags],
+                    )
+
+    room.require(2 * len(text) + _ROW_BYTES * 28 * text.count("PRCP"))
+    return _readings("GHCN-Daily .dly", list(rows()), options)
+
+
+def read_by_station(text: str, separator: str, options: Options) -> Readings:
+    room.require(len(text) + 56 * text.count("\n") + _ROW_BYTES * text.count("PRCP"))
+    rows = []
+    for number, line in enumerate(text.upper().replace('"', "").split("\n"), 1):
+        cells = line.split(separator)
+        if len(cells) > 2 and cells[2] in _ELEMENTS:
+            if len(cells) < len(_NAMES):
+                raise InputError(f"line {number}: it is cut short; fetch the file again")
+            rows.append((number, cells[: len(_NAMES)]))
+    return _readings("GHCN-Daily by station", rows, options)
+
+
+def _readings(name: str, rows: list[Row], options: Options) -> Readings:
+    if not rows:
+        raise InputError("it has no PRCP values, so no rain; choose a station that measures it")
+    lines, cells = np.array([number for number, _ in rows]), np.array([row for _, row in rows], object)
+    columns = [Column.of(column, cells[:, index].tolist()) for index, column in enumerate(_NAMES)]
+    table = choose_station(Table(columns, lines, [], True, np.zeros(len(lines), bool)), options.station)
+    station, _, element, value, measurement, quality = table.columns
+    readings = read_long(table, read_stamps(table, None), value, options)
+    apply_ghcn_flags(readings, measurement.map(str, object), quality.map(str, object))
+    counts = element.isin("DAPR")
+    days_summed = dict(zip(readings.seconds[counts], readings.values[counts], strict=True))
+    readings.status[element.isin("MDPR")] = Status.ACCUMULATED
+    readings.values[counts] = np.nan
+    readings.spans = np.array([days_summed.get(stamp, 1) for stamp in readings.seconds])
+    readings.format, readings.step, readings.site = name, DAY, {"station": station[0]}
+    readings.units, readings.units_basis = "0.1mm", "set by the format"
+    return readings

@@ -1,0 +1,1 @@
+"""The rules that turn any format's readings into a record."""

@@ -1,0 +1,131 @@
+"""Values that are possible as numbers but doubtful as rain."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from wxgen.common.types import Array
+from wxgen.records.quality.clock import Grid
+from wxgen.records.tables.stamps import DAY
+
+_LISTED = 10
+
+
+class Suspect(NamedTuple):
+    places: Array
+    message: str
+
+
+def listed(items: list[str], count: int) -> str:
+    return ", ".join(items) + (f" and {count - len(items):,} more" if count > len(items) else "")
+
+
+def find_suspects(rain: Array, grid: Grid) -> list[Suspect]:
+    if not (rain > 0).any():
+        return []
+    return [
+        found
+        for search in (_outliers, _repeats, _dry_seasons, _shunned_weekdays)
+        for found in search(rain, grid)
+    ]
+
+
+def _outliers(rain: Array, grid: Grid) -> Iterator[Suspect]:
+    """Values that stand far above all the rest, or above the world's records for their step."""
+    distinct = np.unique(rain[rain > 0])[::-1]
+    limit = 422 * (grid.step / 3600) ** 0.475
+    for rank in range(min(10, len(distinct) - 5)):
+        tail = distinct[rank + 1 : rank + 11]
+        if distinct[rank] > max(3 * tail[0], 5 * tail[-1], 25) and np.sum(
+            rain >= distinct[rank]
+        ) < 0.2 * np.sum(rain > 0):
+            limit = min(limit, distinct[rank])
+    places = np.flatnonzero(rain >= limit)
+    if len(places):
+        values = listed(
+            [f"{rain[place]:.1f} mm on {grid.label(place)}" for place in places[:_LISTED]], len(places)
+        )
+        yield Suspect(
+            places,
+            f"Far outside the gauge's range, whose other values reach "
+            f"{np.nanmax(rain[rain < limit], initial=0):.1f} mm: {values}.",
+        )
+
+
+def _runs(same_as_before: Array) -> tuple[Array, Array]:
+    starts = np.flatnonzero(np.append(True, ~same_as_before))
+    return starts, np.append(starts[1:], len(same_as_before) + 1)
+
+
+def _periods(problem: str, starts: Array, ends: Array, grid: Grid) -> Iterator[Suspect]:
+    if len(starts):
+        spans = [
+            f"{grid.label(start)} to {grid.label(end - 1)}"
+            for start, end in zip(starts[:_LISTED], ends, strict=False)
+        ]
+        yield Suspect(
+            np.concatenate(list(map(np.arange, starts, ends))), f"{problem}: {listed(spans, len(starts))}."
+        )
+
+
+def _repeats(rain: Array, grid: Grid) -> Iterator[Suspect]:
+    """Steady drizzle does repeat a gauge's smallest readings, so only larger values count."""
+    starts, ends = _runs(rain[1:] == rain[:-1])
+    fewest = 5 if grid.step == DAY else max(8, 3 * 3600 // grid.step)
+    stuck = (ends - starts >= fewest) & (
+        rain[starts] >= min(1.0, 5 * rain[rain > 0].min()) * (1 if grid.step == DAY else 1.5)
+    )
+    yield from _periods("The same value repeats", starts[stuck], ends[stuck], grid)
+
+
+def _days(rain: Array, grid: Grid) -> tuple[Array, Array, Array, Array]:
+    """Each day's number from 1970, the steps at which days begin and end, and which are known and wet."""
+    dates = np.arange(grid.first // DAY, (grid.first + grid.step * (len(rain) - 1)) // DAY + 1)
+    starts = np.maximum(-((grid.first - dates * DAY) // grid.step), 0)
+    peaks = np.fmax.reduceat(rain, starts)
+    return dates, np.append(starts, len(rain)), np.isfinite(peaks), peaks > 0
+
+
+def _dry_seasons(rain: Array, grid: Grid) -> Iterator[Suspect]:
+    """Spells of zeros through which the time of year brings 15 or more separate rains."""
+    dates, edges, known, wet = _days(rain, grid)
+    year_length = {"standard": 365.2425, "360_day": 360}.get(grid.calendar, 365)
+    month = (dates % year_length * 12 // year_length).astype(int)
+    onsets = wet & ~np.append(True, wet[:-1])
+    expected = (np.bincount(month, onsets, 12) / np.maximum(np.bincount(month, known, 12), 1))[month] * known
+    starts, ends = _runs(wet[1:] == wet[:-1])
+    empty = ~wet[starts] & (np.add.reduceat(expected, starts) >= 15)
+    starts, ends = edges[starts[empty]], edges[ends[empty]]
+    yield from _periods(
+        "No rain at all through a wet season, so zeros may stand for missing data", starts, ends, grid
+    )
+
+
+def _shunned_weekdays(rain: Array, grid: Grid) -> Iterator[Suspect]:
+    """An observer who skips Sundays writes a zero, and adds that rain to Monday's."""
+    if grid.calendar != "standard":
+        return
+    dates, edges, known, wet = _days(rain, grid)
+    year, weekday = dates.astype("M8[D]").astype("M8[Y]").astype(int), (dates + 3) % 7
+    cell, years = 7 * (year - year[0]) + weekday, year[-1] - year[0] + 1
+    wets, knowns = (np.bincount(cell, each, 7 * years).reshape(years, 7) for each in (wet, known))
+    shunned = np.zeros((years, 7), bool)
+    # A strong habit shows within one year, and a weaker one over ten, or over the whole record.
+    for span in (1, 10, years):
+        firsts = np.arange(0, years, span)
+        seen, days = np.add.reduceat(wets, firsts), np.add.reduceat(knowns, firsts)
+        total, share = seen.sum(axis=1, keepdims=True), days / np.maximum(days.sum(axis=1, keepdims=True), 1)
+        unlikely = (seen < 0.5 * share * total) & (special.bdtr(seen, total.astype(int), share) < 1e-6)
+        shunned |= np.repeat(unlikely, span, axis=0)[:years]
+    if shunned.any():
+        names = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+        affected = np.flatnonzero(shunned.any(axis=1)) + year[0] + 1970
+        doubtful = (shunned | np.roll(shunned, 1, axis=1)).ravel()[cell]
+        yield Suspect(
+            np.flatnonzero(np.repeat(doubtful, np.diff(edges))),
+            f"Rain avoids {' and '.join(np.array(names)[shunned.any(axis=0)])} in {len(affected)} "
+            f"of the years from "
+            f"{affected[0]} to {affected[-1]}, so the next day's value may be a total.",
+        )

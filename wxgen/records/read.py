@@ -1,0 +1,133 @@
+"""`read_record`: any gauge file in, a regular record in mm out."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from wxgen.common import require
+from wxgen.common.errors import InputError
+from wxgen.common.text import decode, existing_file
+from wxgen.common.types import PathArgument
+from wxgen.common.units import MM_PER_UNIT
+from wxgen.model.file import is_model_text
+from wxgen.records import room
+from wxgen.records.formats import ghcn, source
+from wxgen.records.formats.agencies import SWAT_HEADER, read_agency_table, read_swat
+from wxgen.records.formats.netcdf import read_netcdf
+from wxgen.records.quality.rules import to_record
+from wxgen.records.readings import Options, Readings
+from wxgen.records.tables.layouts import read_table
+from wxgen.records.tables.splitting import find_table
+from wxgen.records.tables.table import NUMBER, Table
+
+
+def read_record(
+    path: PathArgument,
+    *,
+    units: str | None = None,
+    column: str | None = None,
+    station: str | None = None,
+    missing: Iterable[float | str] = (),
+    day_first: bool | None = None,
+    drop_suspect: bool = False,
+    sheet: str | None = None,
+    stamps: str | None = None,
+) -> xr.DataArray:
+    """Read a gauge file, whose format is found from its content.
+
+    The record has regular steps stamped at their starts, is in mm, and is NaN where the rain is not known.
+    Its `attrs` say what was read and what was set aside.
+
+    Parameters
+    ----------
+    units
+        "mm", "cm", "in", "0.1mm" or "0.01in". Needed where the file does not state them.
+    column, station, sheet
+        Which to read, where the file has several.
+    missing
+        Further codes, numbers or text, that mean no data.
+    day_first
+        Whether 01/02/2001 is 1 February. Needed where the dates themselves do not show it.
+    drop_suspect
+        Make suspect values missing, instead of only warning of them.
+    stamps
+        "start" or "end": which end of a sub-daily step the file's times mark, where it is judged wrongly.
+    """
+    file = existing_file(path)
+    if day_first not in (None, True, False):
+        raise InputError(f"day_first must be True or False, not {day_first!r}")
+    options = Options(
+        units=None if units is None else require.choice("units", units, MM_PER_UNIT),
+        column=None if column is None else str(column),
+        station=None if station is None else str(station),
+        missing=_codes(missing),
+        day_first=day_first,
+        drop_suspect=drop_suspect,
+        sheet=sheet,
+        stamps=None if stamps is None else require.choice("stamps", stamps, ("start", "end")),
+    )
+    try:
+        return to_record(_read(file, options), options).assign_attrs(file=file.name)
+    except InputError as error:
+        problem = str(error)
+    except MemoryError:
+        problem = str(room.shortage())
+    # Raised out here, the error does not keep alive the arrays that filled the memory.
+    raise InputError(f"{file}{',' if problem.startswith('line ') else ':'} {problem}")
+
+
+def _codes(missing: Any) -> tuple[float | str, ...]:
+    codes = [] if missing is None else [missing] if np.isscalar(missing) else list(missing)
+    return tuple(
+        float(str(code).replace(",", ".")) if NUMBER.fullmatch(str(code)) else str(code) for code in codes
+    )
+
+
+def _read(file: Path, options: Options) -> Readings:
+    with file.open("rb") as stream:
+        if source.is_netcdf(stream.read(8)):
+            return read_netcdf(file, None, options)
+    data = source.unpack(file, options.station)
+    if source.is_netcdf(data):
+        return read_netcdf(file, data, options)
+    if source.is_workbook(data):
+        return _read_table(_choose_sheet(source.sheet_texts(data), options.sheet), options)
+    text = decode(data)
+    del data
+    head = text[:10_000]
+    if not text or text.isspace():
+        raise InputError("it is empty; check the path")
+    if is_model_text(head):
+        raise InputError(
+            "it holds a model's parameters, not a record; give it to load_model, run or simulate"
+        )
+    if re.match(r"\s*(<[!?a-z]|[\[{]\s*[\"{\[])", head, re.I):
+        raise InputError("it is a web page, XML or JSON; give a table, such as CSV")
+    if ghcn.DLY.search(head):
+        return ghcn.read_dly(text, options)
+    if by_station := ghcn.BY_STATION.search(head):
+        return ghcn.read_by_station(text, by_station[1], options)
+    if header := SWAT_HEADER.search(head):
+        return read_swat(text, header, options)
+    return _read_table(find_table(text), options)
+
+
+def _read_table(table: Table, options: Options) -> Readings:
+    return read_agency_table(table, options) or read_table(table, options)
+
+
+def _choose_sheet(texts: dict[str, str], wanted: str | None) -> Table:
+    if wanted is not None:
+        return find_table(texts[require.choice("sheet", wanted, texts)])
+    # Sheets of notes and charts have few rows that hold both a date and a number.
+    sizes = {
+        name: len(re.findall(r"^.*\d{4}.*\t.*\d|\d\t.*\d{4}", text, re.M)) for name, text in texts.items()
+    }
+    likely = [name for name, size in sizes.items() if size >= min(28, max(sizes.values()))]
+    if len(likely) != 1 and any(sizes.values()):
+        raise InputError(f"several sheets hold data: {', '.join(likely)}; choose one with sheet")
+    return find_table(texts[likely[0]] if likely else "")

@@ -1,0 +1,1 @@
+"""Parsing any table of text: its dialect, dates, values, flags and layout."""

@@ -1,0 +1,136 @@
+"""Cutting a text's rows into a table, so that no cell can slip into another's column."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
+from wxgen.kernels.text import split_cells
+from wxgen.records import room
+from wxgen.records.tables.dates import is_stamp, parse_clock
+from wxgen.records.tables.sniffing import Dialect, cells_of, key_of, sniff
+from wxgen.records.tables.table import NUMBER, Column, Table
+from wxgen.records.tables.words import words
+
+_SUMMARY = re.compile(r"\b(\w*total\w*|sum\w*|mean|average|gesamt)\b")
+_RULER = re.compile(r"^(.+)\n( *-{2,}(?: +-{2,})+) *\n", re.M)
+
+
+def find_table(text: str) -> Table:
+    text = _cut_at_ruler(text)
+    dialect = sniff(text)
+    data = text[dialect.start : dialect.end].encode(errors="replace") + b"\n"
+    starts, ends, lines = _split(data, dialect)
+    ragged = _place_gaps(data, starts, ends) if dialect.separator == " " else np.zeros(len(lines), bool)
+    columns = [
+        Column(f"{index + 1}", data, *spans) for index, spans in enumerate(zip(starts, ends, strict=True))
+    ]
+    table = _without_asides(Table(columns, lines, dialect.titles, bool(dialect.names), ragged), dialect)
+    if not len(table.lines):
+        raise InputError("its table has no rows; check the file")
+    names = _completed(dialect, table.columns)
+    for extra in table.columns[len(names) :] if names else ():
+        problem = f"it has more cells than the header's {len(names)}; quote any cell that holds the separator"
+        table.refuse(extra.filled, lambda _: problem)  # noqa: B023
+    named = [
+        replace(column, name=name or column.name) for column, name in zip(table.columns, names, strict=False)
+    ]
+    return replace(table, columns=named or table.columns)
+
+
+def _cut_at_ruler(text: str) -> str:
+    """Dashes under a header show the columns, whose cells may then hold spaces or nothing. Tabs keep them."""
+    ruler = _RULER.search(text[:10_000])
+    if not ruler or "\t" in text:
+        return text
+    spans = [match.span() for match in re.finditer("-+", ruler[2])]
+    room.require(3 * len(text) + 110 * text.count("\n"))
+    lines = [ruler[1], "", *text[ruler.end() :].split("\n")]
+    if any(line[end : end + 1].strip() for line in lines for _, end in spans):
+        return text
+    starts = [0, *(end for _, end in spans[:-1])]
+    cuts = list(map(slice, starts, [*starts[1:], None]))
+    return text[: ruler.start()] + "\n".join("\t".join(line[cut].strip() for cut in cuts) for line in lines)
+
+
+def _split(data: bytes, dialect: Dialect) -> tuple[Array, Array, Array]:
+    """The starts and ends of cells as (column, row), and each row's line."""
+    lines = np.empty(data.count(b"\n"), np.int64)
+    width, widest = 0, max(len(dialect.names), 2)
+    while widest > width:
+        width = widest
+        if width * len(lines) > 4 * len(data) + 10**6:
+            raise InputError(f"some row has {width:,} cells, far more than the rest; keep only the table")
+        room.require((9 * width + 8) * len(lines))
+        starts, ends = np.zeros((2, width, len(lines)), np.uint32)
+        rows, widest, unclosed = split_cells(
+            np.frombuffer(data, np.uint8), ord(dialect.separator), starts, ends, lines
+        )
+    # A quoted remark may span lines, but a stray quote that swallows rows of data must not pass.
+    if unclosed < 0 and rows < len(lines):
+        texts = data.replace(b'"', b"").decode().split("\n")
+        inner = np.setdiff1d(np.arange(len(lines)), lines[:rows]).tolist()
+        swallowed = next(
+            (i for i in inner if key_of(cells_of(texts[i], dialect.separator)) == dialect.key), None
+        )
+        unclosed = -1 if swallowed is None else lines[np.searchsorted(lines[:rows], swallowed) - 1]
+    if unclosed >= 0:
+        raise InputError(f"line {dialect.first_line + unclosed}: a quote is opened and not closed; remove it")
+    return starts[:, :rows], ends[:, :rows], dialect.first_line + lines[:rows]
+
+
+def _place_gaps(data: bytes, starts: Array, ends: Array) -> Array:
+    """Spaces do not show which cell is empty. Where the columns line up, their places do."""
+    counts = np.sum(ends > 0, axis=0)
+    short, full = (counts > 0) & (counts < len(starts)), counts == len(starts)
+    if not short.any() or not full.any():
+        return short
+    breaks = np.append(-1, np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+    margins = breaks[np.searchsorted(breaks, starts[0]) - 1]
+    left, right = (starts - margins)[:, full].min(axis=1), (ends - margins)[:, full].max(axis=1)
+    if (right[:-1] > left[1:]).any():
+        return short
+    for row in np.flatnonzero(short):
+        first, last = starts[: counts[row], row].copy(), ends[: counts[row], row].copy()
+        overlaps = (left < last[:, None] - margins[row]) & (first[:, None] - margins[row] < right)
+        # Single spaces throughout line up by accident, and say nothing.
+        padded = b"  " in data[margins[row] + 1 : last[-1]] or counts[row] == 1
+        if padded and (overlaps.sum(axis=1) == 1).all() and overlaps.sum(axis=0).max() == 1:
+            starts[:, row] = ends[:, row] = 0
+            places = overlaps.argmax(axis=1)
+            starts[places, row], ends[places, row], short[row] = first, last, False
+    return short
+
+
+def _without_asides(table: Table, dialect: Dialect) -> Table:
+    """Drop blank rows, comments, subtotals and repeats of the header."""
+    first, key = table.columns[0], table.columns[min(dialect.key, len(table.columns) - 1)]
+    data = np.frombuffer(first.data, np.uint8)
+    plain = key.filled & (data[key.starts] - ord("0") < 10) & (data[first.starts] != ord("#"))
+    keep = np.any([column.filled for column in table.columns], axis=0)
+    header = cells_of(dialect.header or "", dialect.separator)
+    for row in np.flatnonzero(keep & ~plain):
+        if first[row].startswith("#") or not is_stamp(key[row]):
+            cells = [column[row] for column in table.columns]
+            numbers = any(NUMBER.fullmatch(cell) or is_stamp(cell) for cell in cells)
+            aside = (
+                cells[0].startswith("#")
+                or cells[: len(header)] == (header or None)
+                or _SUMMARY.search(words(" ".join(cells)))
+            )
+            keep[row] = numbers and not aside
+    return table.take(keep)
+
+
+def _completed(dialect: Dialect, columns: list[Column]) -> list[str]:
+    """The header, with a name for a time that spaces part from its date, or for R's row numbers."""
+    names = list(dialect.names)
+    if names and len(names) == len(columns) - 1 and columns[-1].filled.mean() > 0.5:
+        clock = next((index for index, column in enumerate(columns) if parse_clock(column[0])), None)
+        if dialect.separator == " " and clock is not None:
+            names.insert(clock, "time")
+        elif (columns[0][0], columns[0][-1]) == ("1", str(len(columns[0]))):
+            names.insert(0, "index")
+    return names

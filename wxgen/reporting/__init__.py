@@ -1,0 +1,1 @@
+"""Plots, the report, and the description of a record."""

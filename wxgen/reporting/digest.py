@@ -1,0 +1,120 @@
+"""What the plots and the report need from an ensemble and a record, read once and only when asked for."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from wxgen.common.errors import as_sentence, warn
+from wxgen.common.types import Array
+from wxgen.common.year import DAYS
+from wxgen.comparison.stretches import STRETCHES, Stretches, read_years
+from wxgen.comparison.years import Years, in_years
+from wxgen.ensemble.opening import EnsembleArgument, Members, as_dataset
+from wxgen.ensemble.provenance import stored_models
+from wxgen.ensemble.summary import summarize
+from wxgen.laws.states import States
+from wxgen.model import Model
+from wxgen.records.gauge import RecordArgument, as_gauge
+
+# More years than this would not move a line by its own width.
+_MOST_DAYS, _MOST_STEPS = 20_000 * DAYS, 200_000_000
+# Without a record, bands are for this many years.
+DEFAULT_SPAN = 50
+WEATHER, WEATHER_AND_PARAMETERS = "weather alone", "with parameter uncertainty"
+
+
+class Digest:
+    def __init__(self, ensemble: EnsembleArgument, record: RecordArgument | None) -> None:
+        self.dataset: xr.Dataset = as_dataset(ensemble)
+        self.members = Members.of(self.dataset).whole_years()
+        self.gauge = None if record is None else as_gauge(record)
+
+    @cached_property
+    def models(self) -> tuple[Model, ...]:
+        return self.members.models()[0] if stored_models(self.dataset.attrs, first=1) else ()
+
+    @cached_property
+    def days(self) -> Array:
+        """The first years of the ensemble, as (year, 366)."""
+        steps_a_year = DAYS * self.members.axis.steps_a_day
+        return read_years(self.members, min(_MOST_DAYS // DAYS, _MOST_STEPS // steps_a_year)).reshape(
+            -1, DAYS + 1
+        )
+
+    @cached_property
+    def years(self) -> Years:
+        return Years.of(self.days)
+
+    @cached_property
+    def observed_days(self) -> Array | None:
+        return None if self.gauge is None else in_years(self.gauge)
+
+    @cached_property
+    def observed(self) -> Years | None:
+        return None if self.observed_days is None else Years.of(self.observed_days)
+
+    @cached_property
+    def _gaps(self) -> Array:
+        observed = self.observed_days
+        return np.zeros((DEFAULT_SPAN, DAYS + 1), np.float32) if observed is None else observed
+
+    @cached_property
+    def sources(self) -> dict[str, Stretches]:
+        """Where each kind of band comes from, the widest first. A kind with too few years is left out."""
+        sources = {WEATHER: self._all}
+        if len(np.unique(self.members.model_positions())) > 1:
+            sources = {WEATHER_AND_PARAMETERS: self._all}
+            if self.models and self._all.enough:
+                central = _most_central(stored_models(self.dataset.attrs), self._all.models)
+                sources[WEATHER] = Stretches(self.members, len(self._gaps), central)
+        return {name: each for name, each in sources.items() if each.enough}
+
+    @cached_property
+    def _all(self) -> Stretches:
+        return Stretches(self.members, len(self._gaps))
+
+    @property
+    def shortage(self) -> str | None:
+        """What to say if the ensemble is too short for good bands."""
+        if not self._all.ample:
+            return as_sentence(self._all.shortage)
+        if WEATHER in self.sources and not self.sources[WEATHER].ample:
+            return (
+                f"The band for weather alone rests on the {self.sources[WEATHER].years:,} years of the most "
+                "central models, so it is too narrow; simulate more members."
+            )
+        return None
+
+    @cached_property
+    def stretches(self) -> dict[str, list[Years]]:
+        """Runs with the record's length and gaps, for each kind of band."""
+        if self.shortage:
+            warn(self.shortage)
+        return {name: source.like(self._gaps) for name, source in self.sources.items()}
+
+    @cached_property
+    def step_maxima(self) -> Array:
+        """Each year's wettest step, for about as many years as `days` holds."""
+        years = min(len(self.days), len(self.members.axis.years))
+        part = summarize(self.dataset).maximum.isel(year=slice(years))
+        return part.isel(
+            realization=slice(math.ceil(len(self.days) / years)), missing_dims="ignore"
+        ).values.ravel()
+
+    @cached_property
+    def observed_step_maxima(self) -> Array | None:
+        gauge, steps_a_day = self.gauge, self.members.axis.steps_a_day
+        if gauge is None or self.observed is None or gauge.steps_a_day % steps_a_day:
+            return None
+        peaks = np.nan_to_num(gauge.steps).reshape(len(gauge.steps), steps_a_day, -1).sum(axis=2).max(axis=1)
+        return np.maximum.reduceat(peaks, np.unique(gauge.year, return_index=True)[1])[self.observed.usable]
+
+
+def _most_central(models: tuple[Model, ...], positions: Array) -> Array:
+    """The fifth of these models nearest the median in the mean and SD of annual totals, and in event size."""
+    states = (States(models[position]) for position in positions[:STRETCHES])
+    traits = np.array([(each.rain().sum(), each.spreads()[1], each.rain(2).sum()) for each in states])
+    departures = (traits - np.median(traits, axis=0)) / np.maximum(traits.std(axis=0), 1e-300)
+    return positions[np.argsort(np.square(departures).sum(axis=1))[: math.ceil(len(traits) / 5)]]

@@ -1,0 +1,201 @@
+"""`perturb`: a model for a changed climate, solved from exact moments."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from wxgen.common import require
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
+from wxgen.common.year import DAYS, MONTH_NAMES, MONTH_OF_DAY, sum_by_month
+from wxgen.ensemble.provenance import Scenarios, as_models
+from wxgen.laws.states import States
+from wxgen.model import Model, Poisson
+from wxgen.model.adjusting import shift_occurrence
+from wxgen.model.matching import Unreachable, with_moments
+from wxgen.model.model import check_model
+
+Factor = float | Sequence[float]
+# Pools a value for each day into its period's sum, repeated on each of the period's days.
+Pooling = Callable[[Array], Array]
+
+_TOLERANCE = 1e-3
+_FAR = 30.0
+
+
+def _each_day(daily: Array) -> Array:
+    return daily
+
+
+def _each_month(daily: Array) -> Array:
+    return sum_by_month(daily)[MONTH_OF_DAY]
+
+
+def _factor(name: str, value: Any) -> Array:
+    values = np.asarray(value, object).ravel().tolist()
+    if len(values) not in (1, 12):
+        raise InputError(f"{name} has {len(values)} factors; give one, or 12 from January")
+    return np.broadcast_to([require.number(name, each, exclusive=True) for each in values], 12)[MONTH_OF_DAY]
+
+
+def _ratio(above: Array, below: Array, otherwise: Any = 1.0) -> Array:
+    return np.where(below > 0, above / np.where(below > 0, below, 1), otherwise)
+
+
+def _measures(states: States, pool: Pooling) -> tuple[Array, Array, Array]:
+    """The rain, the events and the depths' CV."""
+    rain, events, squares = pool(states.rain()), pool(states.events()), pool(states.rain(2))
+    return rain, events, np.sqrt(np.maximum(_ratio(squares * events, rain**2) - 1, 0))
+
+
+def perturb(model: Model, *, total: Factor = 1.0, wet_days: Factor = 1.0, variability: Factor = 1.0) -> Model:
+    """A model with these factors on each month's exact statistics. Each leaves the other two alone.
+
+    Each factor is one number, or 12 from January. With one seed, the two models give paired rain.
+
+    Parameters
+    ----------
+    total
+        On the mean rain.
+    wet_days
+        On the mean number of wet days, or of storms for a Poisson model.
+    variability
+        On the coefficient of variation of their depths. Exponential depths become gamma to meet it.
+
+    Examples
+    --------
+    >>> import wxgen
+    >>> today = wxgen.example("boston")
+    >>> wetter = wxgen.perturb(today, total=1.1, wet_days=0.9)
+    >>> round(wxgen.laws.total(wetter).mean() / wxgen.laws.total(today).mean(), 3)
+    1.1
+    """
+    given = {"total": total, "wet_days": wet_days, "variability": variability}
+    factors = np.array([_factor(name, value) for name, value in given.items()])
+    before = States(check_model(model))
+    if (factors == 1).all():
+        return model
+    wanted = factors * _measures(before, _each_month)
+    # Solving for each day keeps a constant or a harmonic curve as one. Where that cannot hold, months can.
+    for pool in (_each_day, _each_month)[int(np.ptp(factors, axis=1).any()) :]:
+        try:
+            changed = _solve(before, factors, pool)
+        except InputError:
+            if pool is _each_month:
+                raise
+            continue
+        if np.allclose(_measures(States(changed), _each_month), wanted, rtol=_TOLERANCE, atol=1e-9):
+            said = ", ".join(
+                f"{name} x {np.round(value, 6).tolist()}"
+                for name, value in given.items()
+                if np.any(np.asarray(value) != 1)
+            )
+            return changed.replace(notes=(*model.notes, f"Perturbed: {said}."))
+    raise InputError("this model cannot meet those factors in every month; try factors nearer 1")
+
+
+def _solve(before: States, factors: Array, pool: Pooling) -> Model:
+    rain, events, spread = factors * _measures(before, pool)
+    after = _with_events(before, events, pool)
+    depth, offset = before.model.depth, before.model.depth.offset
+    # A depth is the threshold plus a multiplier times a variate, whose moments are what is left to choose.
+    multiplier, multiplier_square = (
+        _ratio(pool(after.events(power)), pool(after.events())) for power in (1, 2)
+    )
+    mean, rainy = _ratio(rain, events, depth.means()), events > 0
+    if (mean <= 1.001 * offset).any():
+        day = int(np.argmin(mean))
+        least = factors[0, day] * 1.001 * offset / mean[day]
+        raise InputError(
+            _refusal(
+                "total", factors[0], day, f"above {least:.3g}, or depths would fall below their threshold"
+            )
+        )
+    first = (mean - offset) / multiplier
+    second = ((mean * spread) ** 2 + (mean - offset) ** 2) / multiplier_square
+    try:
+        return after.model.replace(depth=with_moments(depth, first, np.where(rainy, second, np.nan)))
+    except Unreachable as limit:
+        day = limit.day
+        squares = np.maximum(np.array(limit.squares) * multiplier_square[day] - (mean[day] - offset) ** 2, 0)
+        low, high = np.sqrt(squares) / mean[day] / max(spread[day] / factors[2, day], 1e-9)
+        feasible = (
+            f"from {low:.3g} to {high:.3g}"
+            if np.isfinite(low)
+            else "nothing at that mean depth, so change total less"
+        )
+        raise InputError(_refusal("variability", factors[2], day, feasible)) from None
+
+
+def _refusal(name: str, factor: Array, day: int, feasible: str) -> str:
+    month = MONTH_NAMES[MONTH_OF_DAY[day]]
+    return f"{name} = {factor[day]:g} cannot be met in {month}, where the feasible range is {feasible}"
+
+
+def _with_events(before: States, wanted: Array, pool: Pooling) -> States:
+    """Shift p01 and p11 alike, or scale the rate, so that one seed gives nearly the same days."""
+    model, days = before.model, pool(np.ones(DAYS))
+
+    def shifted(shift: Array) -> States:
+        return States(model.replace(occurrence=shift_occurrence(model.occurrence, shift, shift)))
+
+    original = pool(before.events())
+    if np.array_equal(wanted, original):
+        return before
+    if isinstance(model.occurrence, Poisson) and pool is _each_day:
+        return shifted(np.log(_ratio(wanted, original)))
+    link = np.log if isinstance(model.occurrence, Poisson) else special.logit
+    ceiling = np.inf if link is np.log else 1 - 1e-9
+    shift, states = np.zeros(DAYS), before
+    for _ in range(80):
+        found = pool(states.events())
+        if np.allclose(found, wanted, rtol=2e-5, atol=0):
+            break
+        miss = np.subtract(*(link(np.clip(each / days, 1e-12, ceiling)) for each in (wanted, found)))
+        # A long memory magnifies a shift of both chances up to twofold, so steps are damped.
+        shift = np.clip(shift + 0.7 * miss, -_FAR, _FAR)
+        states = shifted(shift)
+    misses = np.abs(_ratio(pool(states.events()), wanted) - 1)
+    if misses.max() > _TOLERANCE:
+        day = int(np.argmax(misses))
+        own = (MONTH_OF_DAY[day] == MONTH_OF_DAY).astype(float)
+        low, high = (
+            pool(shifted(np.where(own, far, shift)).events())[day] / original[day] for far in (-_FAR, _FAR)
+        )
+        raise InputError(_refusal("wet_days", _ratio(wanted, original), day, f"from {low:.3f} to {high:.3f}"))
+    return states
+
+
+def scenario_grid(
+    model: Model | Sequence[Model], *, total: Factor = 1.0, wet_days: Factor = 1.0, variability: Factor = 1.0
+) -> Scenarios:
+    """Every combination of the listed factors, as a mapping of names to models that `simulate` takes.
+
+    Each factor holds for the whole year. For others, give `simulate` a dict of `perturb`'s models.
+
+    >>> import wxgen
+    >>> list(wxgen.scenario_grid(wxgen.example("boston"), total=[0.9, 1.0]))
+    ['total=0.9', 'total=1']
+    """
+    models, given = as_models(model), {"total": total, "wet_days": wet_days, "variability": variability}
+    levels = {
+        name: [
+            require.number(name, each, exclusive=True) for each in np.asarray(values, object).ravel().tolist()
+        ]
+        for name, values in given.items()
+    }
+    for name, values in levels.items():
+        if not values or len({f"{value:g}" for value in values}) < len(values):
+            raise InputError(f"{name} must list at least one factor, and none twice")
+    grid = Scenarios()
+    for combination in itertools.product(*levels.values()):
+        factors = dict(zip(levels, combination, strict=True))
+        name = (
+            ",".join(f"{key}={value:g}" for key, value in factors.items() if levels[key] != [1]) or "baseline"
+        )
+        changed = [perturb(each, **factors) for each in models]
+        grid[name], grid.factors[name] = changed[0] if isinstance(model, Model) else changed, factors
+    return grid

@@ -1,0 +1,32 @@
+"""Storms that last are checked in two steps, since their rain crosses the edges of months.
+
+The storms behind a block are listed again from the seed. They are checked against the laws, and the
+block's rain is checked to be those storms, spread evenly over their durations.
+"""
+
+import numpy as np
+
+from wxgen.common.types import Array
+from wxgen.engine import StormEngine, engine_for
+from wxgen.ensemble.axis import Axis
+from wxgen.model import Model
+
+
+def storm_statistics(model: Model, seed: int, members: Array, axis: Axis) -> dict[str, Array]:
+    """Statistics of the storms that arrive in each (member, year, month)."""
+    engine = engine_for(model, axis.leap_years)
+    assert isinstance(engine, StormEngine)
+    row, year, start, _, depth = engine.list_storms(members.astype(np.int64), axis.years, seed)
+    edges = axis.month_edges(axis.years) / axis.steps_a_day
+    start = start + axis.new_year(year.astype(np.int64)) / axis.steps_a_day
+    months = len(edges) - 1
+    month = np.minimum(np.searchsorted(edges, start, side="right") - 1, months - 1)
+    place, places = row.astype(np.int64) * months + month, len(members) * months
+    largest = np.zeros(places)
+    np.maximum.at(largest, place, depth)
+    arrived = {
+        "total": np.bincount(place, depth, places),
+        "maximum": largest,
+        "count": np.bincount(place, minlength=places),
+    }
+    return {name: values.reshape(len(members), -1, 12) for name, values in arrived.items()}
