@@ -17,6 +17,7 @@ from wxgen.model import Poisson
         ("simulate model.toml -o r.nc --members 1000000000", "20,000,000"),
         ("simulate model.toml -o r.nc --years 1000000000 --summary year", "20,000,000"),
         ("simulate model.toml -o r.nc --years 1000000 --members 1000000 --summary year", "500,000"),
+        ("simulate storms.toml -o r.nc --years 1000000000 --step 1min", "500,000"),
         ("law busy.toml", "1,000,000"),
     ],
 )
@@ -24,10 +25,11 @@ def test_a_job_past_a_limit_is_refused_within_4_gb(cli, line, limit):
     import resource
 
     STORMS.replace(occurrence=Poisson(rate=1e9)).save("busy.toml")
+    STORMS.save("storms.toml")
     with start(line, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (4 * 10**9,) * 2)) as process:
         said = process.stderr.read()
     assert (process.returncode, said.count("\n"), limit in said) == (2, 1, True), said
-    assert {path.name for path in Path().iterdir()} == {"busy.toml", "model.toml", "gauge.csv"}
+    assert {path.name for path in Path().iterdir()} == {"busy.toml", "storms.toml", "model.toml", "gauge.csv"}
 
 
 def test_running_out_of_memory_is_said_plainly(cli, monkeypatch):

@@ -13,6 +13,7 @@ import wxgen
 from tests.cli.test_failures import same_bits, start, wait_for
 from tests.ensemble.test_zarr import many_chunks
 from tests.models import CHAIN, STORMS
+from wxgen.common import locks
 from wxgen.ensemble import zarr_store
 
 
@@ -137,7 +138,7 @@ def test_resuming_a_finished_run_without_its_seed_changes_nothing(cli):
     first = cli(line)
     before = Path("r.zarr/pr/0.0").stat().st_mtime_ns
     again = cli(line)
-    assert (again.status, again.out) == (0, first.out)
+    assert (again.status, again.out) == (0, first.out.replace("Wrote", "Already finished"))
     assert Path("r.zarr/pr/0.0").stat().st_mtime_ns == before
     other = cli(f"{line} --members 2")
     assert (other.status, "another, finished run" in other.err) == (2, True)
@@ -155,3 +156,47 @@ def test_a_run_begun_over_an_older_store_is_resumed_without_asking_again(cli, mo
         assert cli("simulate model.toml -o r.zarr --years 5 --seed 9 --overwrite").status == 2
     assert cli("simulate model.toml -o r.zarr --years 5 --resume").status == 0
     np.testing.assert_array_equal(wxgen.open_ensemble("r.zarr").pr, wxgen.simulate(CHAIN, years=5, seed=9).pr)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda rain: rain.isel(realization=[0, 2, 1, 3]),
+        lambda rain: rain.assign_coords(realization=[0, 5, 6, 3]),
+        lambda rain: rain.assign(pr=rain.pr.where(rain.realization != 1, 2 * rain.pr)),
+    ],
+    ids=["reordered", "renumbered", "one member scaled"],
+)
+def test_a_store_that_differs_only_in_its_middle_is_not_taken_for_this_run(change, tmp_path):
+    path = wxgen.write(many_chunks(members=4), tmp_path / "r.zarr")
+    wxgen.write(change(many_chunks(members=4)), path, resume=True, overwrite=True)
+    assert wxgen.open_ensemble(path).equals(change(many_chunks(members=4)))
+
+
+def test_a_store_that_has_lost_a_chunk_is_not_finished(tmp_path):
+    path = wxgen.write(many_chunks(members=3), tmp_path / "r.zarr")
+    (path / "pr" / "1.0").unlink()
+    with pytest.raises(wxgen.InputError, match="damaged"):
+        wxgen.write(many_chunks(members=3), path, resume=True)
+
+
+def test_a_rival_that_finishes_just_before_the_lock_is_taken_is_not_replaced(tmp_path, monkeypatch):
+    path, lock = tmp_path / "model.toml", locks._lock_without_waiting
+    monkeypatch.setattr(locks, "_lock_without_waiting", lambda each: (path.write_text("rival"), lock(each)))
+    with pytest.raises(wxgen.InputError, match="already exists"):
+        CHAIN.save(path, overwrite=False)
+    assert path.read_text() == "rival"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows removes no open file")
+def test_a_lock_on_a_file_that_its_last_holder_has_removed_is_taken_again(tmp_path, monkeypatch):
+    path, lock, tries = tmp_path / ".lock", locks._lock_without_waiting, []
+
+    def after_a_removal(descriptor):
+        if not tries:
+            path.unlink()
+        tries.append(lock(descriptor))
+
+    monkeypatch.setattr(locks, "_lock_without_waiting", after_a_removal)
+    with locks.locked(path, tmp_path), path.open() as rival, pytest.raises(BlockingIOError):
+        lock(rival.fileno())

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import wxgen
-from tests.models import CHAIN, numpy_chain
+from tests.models import CHAIN, chain, numpy_chain
 from tests.reporting.test_report import drawn, page
 
 
@@ -77,3 +77,12 @@ def test_models_shorter_than_the_record_are_not_joined():
     models = [wxgen.perturb(CHAIN, total=factor) for factor in np.linspace(0.5, 1.5, 10)]
     with pytest.raises(wxgen.InputError, match="only 30 years"):
         wxgen.compare(tripled(models, years=30), numpy_chain(years=40)[0])
+
+
+@pytest.mark.filterwarnings("ignore::wxgen.DataWarning")
+@pytest.mark.parametrize(("count", "members", "years"), [(20, 24, 5), (300, 300, 10)], ids=["uneven", "many"])
+def test_the_first_models_of_a_list_do_not_stand_for_the_rest(count, members, years):
+    models = [chain(0.3, 0.3, mean=mean, shape=1) for mean in np.linspace(2, 8, count)]
+    ensemble = wxgen.simulate(models, years=years, members=members, seed=1)
+    found = wxgen.compare(ensemble, numpy_chain(years=10)[0]).simulated["annual mean"]
+    assert found == pytest.approx(365.25 * 0.3 * 5, rel=0.02)

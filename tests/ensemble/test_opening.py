@@ -1,5 +1,8 @@
 import json
 import os
+import subprocess
+import sys
+from pathlib import Path
 
 import h5py
 import netCDF4
@@ -10,6 +13,7 @@ import xarray as xr
 
 import wxgen
 from tests.models import CHAIN, STORMS, chain
+from wxgen.ensemble.stored import Source
 
 NAMES = ["rain.nc", "rain.zarr"]
 
@@ -135,3 +139,41 @@ def test_a_missing_or_negative_step_is_not_wet_and_leaves_no_maximum():
     assert summary.wet_steps.values.tolist() == [1, 1, 1]
     np.testing.assert_array_equal(summary.maximum, [np.nan, np.nan, 7])
     assert np.isnan(summary.total[0])
+
+
+def test_a_file_of_scenarios_is_read_while_xarray_holds_it_and_threads_write(tmp_path):
+    """Either could crash the netCDF library, and with it this process."""
+    wxgen.write(wxgen.simulate({"a": CHAIN, "b": STORMS}, years=3, members=2, seed=1), tmp_path / "both.nc")
+    script = """
+import concurrent.futures, wxgen, xarray
+held = xarray.open_dataset("both.nc")
+for _ in range(3):
+    assert (wxgen.open_ensemble("both.nc").pr.values == held.pr.values).all()
+with concurrent.futures.ThreadPoolExecutor(3) as threads:
+    list(threads.map(lambda number: wxgen.write("both.nc", f"{number}.nc"), range(12)))
+"""
+    source = {**os.environ, "PYTHONPATH": str(Path(wxgen.__file__).parents[1])}
+    result = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=source, capture_output=True)
+    assert result.returncode == 0, result.stderr
+
+
+@pytest.mark.parametrize("summary", [False, True])
+def test_an_absent_zarr_chunk_or_one_changed_bit_is_damage(summary, tmp_path):
+    name, written = ("total", wxgen.summarize(small())) if summary else ("pr", small())
+    path = wxgen.write(written, tmp_path / "rain.zarr")
+    chunk = path / name / "0.0"
+    sound = chunk.read_bytes()
+    for place in np.linspace(20, len(sound) - 1, 10).astype(int):
+        chunk.write_bytes(sound[:place] + bytes([sound[place] ^ 4]) + sound[place + 1 :])
+        with pytest.raises(wxgen.InputError, match="damaged"):
+            wxgen.open_ensemble(path).load()
+    chunk.unlink()
+    with pytest.raises(wxgen.InputError, match="absent"):
+        wxgen.open_ensemble(path).load()
+
+
+def test_one_member_is_read_without_the_rest_of_its_chunk(tmp_path, monkeypatch):
+    stored, shapes, read = wxgen.open_ensemble(wxgen.write(small(), tmp_path / "rain.nc")), [], Source.read
+    monkeypatch.setattr(Source, "read", lambda *given: shapes.append((found := read(*given)).shape) or found)
+    stored.pr.isel(realization=2).load()
+    assert shapes == [(1, stored.sizes["time"])]

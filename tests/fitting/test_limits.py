@@ -103,3 +103,11 @@ def test_a_gap_may_be_a_bare_unit_and_never_a_month_or_a_number_with_a_comma():
     for gap in ("60M", "1,0h", "NaT", 2):
         with pytest.raises(wxgen.InputError, match="length of time"):
             wxgen.separate_storms(hours, gap=gap)
+
+
+def test_storms_too_many_for_the_records_wet_days_get_a_note():
+    hours = np.zeros((400, 24))
+    hours[::4, ::2] = hours[1::4, 0] = hours[::4, 23] = 1
+    with pytest.warns(wxgen.DataWarning) as caught:
+        wxgen.fit(series(hours.ravel(), step="h"), gap="1h", duration="negative-binomial", wetness=False)
+    assert any("No duration gives" in str(each.message) for each in caught)

@@ -172,3 +172,33 @@ def test_repeats_are_found_in_an_ensemble_too_large_to_keep_every_checksum(monke
     twice = xr.concat([ensemble, ensemble.isel(realization=[4])], "realization")
     row = wxgen.verify(twice).table.loc["repeated years", "all years"]
     assert (row.passed, 2 < row.gap < 25) == (False, True)
+
+
+@pytest.mark.parametrize("value", [np.nan, -9999])
+def test_an_impossible_value_in_a_part_year_fails_even_with_a_model_and_no_seed(value):
+    part = wxgen.simulate(CHAIN, years=5, seed=1).isel(time=slice(100, -100)).compute()
+    part.pr.values[0, 5] = value
+    assert "missing, negative or infinite" in str(wxgen.verify(part.pr, model=CHAIN))
+
+
+def test_storms_that_last_are_held_to_the_given_durations_in_part_years_too():
+    part = wxgen.simulate(PULSES, years=5, members=2, seed=1).isel(time=slice(100, -100)).compute()
+    longer = PULSES.replace(duration=PULSES.duration.replace(mean=30))
+    assert (wxgen.verify(part, model=PULSES).passed, wxgen.verify(part, model=longer).passed) == (True, False)
+    with pytest.raises(wxgen.InputError, match="realization coordinate"):
+        wxgen.verify(part.isel(realization=1, drop=True))
+    part.pr.values[0, 5] = 9999
+    assert not wxgen.verify(part, model=PULSES).passed
+
+
+def test_the_longest_spells_are_the_same_in_any_chunks():
+    ensemble = wxgen.simulate(chain(0.002, 0.997), years=30, members=2, seed=1)
+    wet = ensemble.pr.values > 0
+    runs = [(bool(kind), len(list(days))) for row in wet for kind, days in itertools.groupby(row)]
+    expected = [max(length for kind, length in runs if kind == side) for side in (False, True)]
+    for each in (
+        ensemble,
+        wxgen.simulate(chain(0.002, 0.997), years=30, members=2, seed=1, chunks={"time": 1}),
+    ):
+        found = wxgen.verify(each).table.gap.xs("all years", level="window")
+        assert found[["longest dry spell", "longest wet spell"]].tolist() == expected

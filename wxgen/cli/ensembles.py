@@ -1,5 +1,6 @@
 """Commands that make or read an ensemble."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -63,17 +64,20 @@ def simulate(
         if summary is None
         else wxgen.summarize(ensemble, by=require.choice("summary", summary, ("year", "month")))
     )
+    earlier = out.expanduser().stat() if resume and out.expanduser().exists() else None
     with scheduled(scheduler):
-        say_written(wxgen.write(written, out, overwrite=overwrite, resume=resume), ensemble)
+        path = wxgen.write(written, out, overwrite=overwrite, resume=resume)
+    kept = earlier and os.path.samestat(earlier, path.stat())
+    say_written(path, ensemble, "Already finished" if kept else "Wrote")
 
 
-def say_written(path: Path, ensemble: "xr.Dataset") -> None:
+def say_written(path: Path, ensemble: "xr.Dataset", verb: str = "Wrote") -> None:
     from wxgen.ensemble.opening import axis_of
 
     members, years = ensemble.sizes["realization"], len(axis_of(ensemble).years)
     scenarios = f"{ensemble.sizes['scenario']} scenarios of " if "scenario" in ensemble.dims else ""
     say(
-        f"Wrote {path}: {scenarios}{members:,} x {years:,} years, seed {ensemble.attrs['seed']}, "
+        f"{verb} {path}: {scenarios}{members:,} x {years:,} years, seed {ensemble.attrs['seed']}, "
         f"{format_size(size_of(path))}"
     )
 

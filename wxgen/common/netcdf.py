@@ -1,33 +1,46 @@
-"""Reaching NetCDF files in any folder. On Windows, the netCDF library misreads a path that is not ASCII."""
+"""Using the netCDF library, which one thread may enter at a time, and which misreads paths on Windows
+unless they are ASCII."""
 
 import mmap
 import os
 import shutil
 import tempfile
+import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import netCDF4
+import xarray as xr
+
+_LIBRARY = threading.RLock()
 
 
 @contextmanager
 def open_netcdf(path: Path, content: bytes | None = None) -> Iterator[netCDF4.Dataset]:
     """The file, open for reading; or its `content`, if that is already in memory."""
-    with ExitStack() as stack:
-        memory: bytes | mmap.mmap | None = content
-        if content is None and not str(path).isascii():
-            with path.open("rb") as file:
-                if not os.fstat(file.fileno()).st_size:
-                    raise OSError("the file is empty")
-                # Not closed here: netCDF4 keeps hold of the mapping of a file that it has refused.
-                memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-        yield stack.enter_context(netCDF4.Dataset(path if memory is None else "mapped.nc", memory=memory))
+    memory: bytes | mmap.mmap | None = content
+    if content is None and not str(path).isascii():
+        # A file too large to map, or empty, is left to the library. The mapping is not closed here, since
+        # netCDF4 keeps hold of that of a file that it has refused.
+        with path.open("rb") as file, suppress(OSError, ValueError):
+            memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    with _LIBRARY, netCDF4.Dataset(path if memory is None else "mapped.nc", memory=memory) as opened:
+        yield opened
 
 
 @contextmanager
-def creating_netcdf(path: Path) -> Iterator[Path]:
-    """Where the netCDF library should create the small file that is to lie at `path`."""
+def create_netcdf(path: Path, content: xr.Dataset) -> Iterator[netCDF4.Dataset]:
+    """A new file with this small `content`, open for more to be defined."""
+    with _ascii_path(path) as new, _LIBRARY:
+        # Another thread could not read the content from a NetCDF file while this one holds the lock.
+        content.to_netcdf(new, engine="netcdf4", compute=False).compute(scheduler="synchronous")
+        with netCDF4.Dataset(new, "a") as file:
+            yield file
+
+
+@contextmanager
+def _ascii_path(path: Path) -> Iterator[Path]:
     # The usual scratch folder is within the user's home on Windows, whose name may not be ASCII either.
     folders = (tempfile.gettempdir(), os.environ.get("PUBLIC", ""))
     scratch = next((each for each in folders if each and each.isascii()), None)

@@ -9,7 +9,7 @@ from wxgen.common.errors import InputError, as_sentence, warn
 from wxgen.common.types import Array
 from wxgen.common.year import MONTH_NAMES
 from wxgen.comparison.storage import mean_storage
-from wxgen.comparison.stretches import STRETCHES, Stretches
+from wxgen.comparison.stretches import STRETCHES, Stretches, spread_over
 from wxgen.comparison.years import Years, deviation, in_years, mean
 from wxgen.ensemble.opening import EnsembleArgument, Members, as_dataset
 from wxgen.ensemble.provenance import stored_models
@@ -121,7 +121,7 @@ def compare(ensemble: EnsembleArgument, record: RecordArgument, *, coverage: flo
             "The ensemble is too short for this record, so a longer one from its model and seed was compared."
         )
         longer = simulate(
-            provenance.models,
+            [provenance.models[each] for each in spread_over(np.arange(len(provenance.models)))],
             years=len(years),
             members=STRETCHES,
             seed=provenance.seed,

@@ -40,6 +40,12 @@ def _as_years(axis: Axis, rain: Array, origin: Origin) -> tuple[int, int, Array]
     return origin[0], part.years.start - axis.years.start, years
 
 
+def spread_over(models: Array) -> Array:
+    """No more models than there are stretches, taken from all through a list that may be in some order."""
+    count = min(len(models), STRETCHES)
+    return models[((np.arange(count) + 0.5) * len(models) / count).astype(int)]
+
+
 class Stretches:
     """The stretches of `span` years that some members can give. `models` limits them to those positions.
 
@@ -51,37 +57,37 @@ class Stretches:
         self._members, self._span, self._length = members, span, len(members.axis.whole_years)
         self._model_of = members.model_positions()
         positions, sizes = np.unique(self._model_of, return_counts=True)
-        usable = (sizes * self._length >= span) & (True if models is None else np.isin(positions, models))
-        self._several, self.models = len(positions) > 1, positions[usable]
-        self.years = int(sizes[usable].sum()) * self._length
-        self._years_a_model = int(sizes.max()) * self._length
+        chosen = np.ones(len(sizes), bool) if models is None else np.isin(positions, models)
+        self._several, self.models = len(positions) > 1, spread_over(positions[chosen])
+        self.years = int(sizes[chosen].sum()) * self._length
+        self._years_a_model = int(sizes[chosen].min()) * self._length
 
     @property
     def enough(self) -> bool:
-        return self.years >= _FEWEST * self._span
+        # Leaving out the models that are short would let the others stand for them.
+        return self.years >= _FEWEST * self._span and self._years_a_model >= self._span
 
     @property
     def ample(self) -> bool:
-        return self.years >= _AMPLE * self._span
+        return self.enough and self.years >= _AMPLE * self._span
 
     @property
     def shortage(self) -> str:
         """Why the stretches are not `ample`, and the remedy."""
         if self._several and self._years_a_model < self._span:
             return (
-                f"each of the ensemble's models has only {self._years_a_model:,} years, and a range for "
+                f"some of the ensemble's models have only {self._years_a_model:,} years, and a range for "
                 f"{self._span} years needs as many from one model; simulate more members"
             )
         outcome = "so its ranges are too narrow" if self.enough else "too few for a range"
-        years = self.years or self._years_a_model
         return (
-            f"the ensemble has {years:,} year{'s' * (years != 1)} to cut into stretches of {self._span}, "
-            f"{outcome}; simulate {_AMPLE * self._span:,} or more"
+            f"the ensemble has {self.years:,} year{'s' * (self.years != 1)} to cut into stretches of "
+            f"{self._span}, {outcome}; simulate {_AMPLE * self._span:,} or more"
         )
 
     def like(self, record: Array) -> list[Years]:
         """With the gaps of a record given as (year, 366). They overlap if the ensemble is short."""
-        models = self.models[:STRETCHES]
+        models = self.models
         each = STRETCHES // len(models)
         most = math.ceil(each * self._span / self._length)
         rows = np.sort(np.concatenate([np.flatnonzero(self._model_of == model)[:most] for model in models]))

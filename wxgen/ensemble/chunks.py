@@ -40,6 +40,7 @@ def plan_chunks(members: int, axis: Axis, wanted: Mapping[str, int] | None = Non
     years = max(1, round(steps / axis.steps_a_day / year_steps))
     if "time" not in wanted and _CYCLE_YEARS < years < len(axis.years):
         years -= years % _CYCLE_YEARS
+    check_chunk_count(math.ceil(len(axis.years) / years))
     starts = axis.new_year(np.arange(axis.years.start, axis.years.stop, years))
     along_time = np.diff(np.append(np.maximum(starts, 0), axis.size))
     tile_rows = tile_shape(members, axis)[0]

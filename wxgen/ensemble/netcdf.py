@@ -11,12 +11,11 @@ from pathlib import Path
 
 import dask.array as da
 import h5py
-import netCDF4
 import numpy as np
 from isal import isal_zlib
 from xarray.backends.locks import HDF5_LOCK
 
-from wxgen.common.netcdf import creating_netcdf
+from wxgen.common.netcdf import create_netcdf
 from wxgen.common.types import Array
 from wxgen.ensemble.blocks import Origin, stream
 from wxgen.ensemble.layout import Layout
@@ -31,8 +30,7 @@ def write_netcdf(layout: Layout, rain: da.Array, tile: Tile, path: Path, progres
     time_tile = min(layout.axis.size, _TIME_TILE)
     # Stored tiles bypass HDF5's conversions, so their bytes must be in the file's order.
     rain = rain.astype(rain.dtype.newbyteorder("="))
-    with creating_netcdf(path) as new:
-        _lay_out(layout, new, np.dtype(rain.dtype.name), tile, time_tile)
+    _lay_out(layout, path, np.dtype(rain.dtype.name), tile, time_tile)
     with h5py.File(path, "r+") as file:
         stored = file["pr"]
         for tiles in stream(rain, partial(deflate_tiles, tile), label="Writing", progress=progress):
@@ -43,8 +41,7 @@ def write_netcdf(layout: Layout, rain: da.Array, tile: Tile, path: Path, progres
 
 
 def _lay_out(layout: Layout, path: Path, dtype: np.dtype, tile: Tile, time_tile: int) -> None:
-    layout.rest.to_netcdf(path, engine="netcdf4")
-    with netCDF4.Dataset(path, "a") as file:
+    with create_netcdf(path, layout.rest) as file:
         for name, size in {**layout.ensemble.pr.sizes, "bnds": 2}.items():
             if name not in file.dimensions:
                 file.createDimension(str(name), size)

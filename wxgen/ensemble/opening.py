@@ -20,6 +20,7 @@ from wxgen.ensemble.chunks import plan_chunks
 from wxgen.ensemble.lazy_time import time_coordinates
 from wxgen.ensemble.provenance import (
     ENSEMBLE_FORMAT,
+    MODEL_COUNT,
     SCENARIO_STARTS,
     ModelArgument,
     as_models,
@@ -63,8 +64,9 @@ def _detached(source: Source, stored: xr.Dataset) -> xr.Dataset:
         along_members, along_time = plan_chunks(stored.sizes.get("realization", 1), axis)
         chunks = {"scenario": 1, "realization": along_members, "time": along_time}
         stored = stored.drop_vars(["time", "time_bnds"], errors="ignore")
+    ours = "ensemble_format" in stored.attrs
     variables = {
-        name: source.lazy(str(name), each, chunks)
+        name: source.lazy(str(name), each, chunks, ours=ours and (axis is None or name == "pr"))
         if each.dtype.kind in "biuf" and {"time", "year"} & (set(each.dims) - {name})
         else each.compute()
         for name, each in stored.variables.items()
@@ -72,17 +74,21 @@ def _detached(source: Source, stored: xr.Dataset) -> xr.Dataset:
     dataset = xr.decode_cf(
         xr.Dataset(variables, attrs=stored.attrs), decode_times=False, decode_timedelta=False
     )
-    _note_scenario_starts(dataset)
+    _complete_earlier_labels(dataset)
     dataset.encoding["source"] = str(source.path)
     return dataset if axis is None else dataset.assign_coords(time_coordinates(axis))
 
 
-def _note_scenario_starts(dataset: xr.Dataset) -> None:
-    """Earlier files do not say where each scenario's models begin, but member 0 uses the first of them."""
-    if SCENARIO_STARTS in dataset.attrs or not {"scenario", "realization"} <= set(dataset.indexes):
+def _complete_earlier_labels(dataset: xr.Dataset) -> None:
+    """Add what earlier files do not say of their models, while every label is still at hand."""
+    if "model" not in dataset.coords or "realization" not in dataset.indexes:
         return
-    if "model" in dataset.coords and 0 in dataset.indexes["realization"]:
-        dataset.attrs[SCENARIO_STARTS] = json.dumps(dataset.model.min("realization").values.ravel().tolist())
+    if "scenario" not in dataset.coords:
+        dataset.realization.attrs.setdefault(MODEL_COUNT, np.int32(len(model_texts(dataset.attrs))))
+    elif "scenario" in dataset.dims and 0 in dataset.indexes["realization"]:
+        # Member 0 uses the first model of each scenario.
+        starts = dataset.model.min("realization").values.ravel().tolist()
+        dataset.attrs.setdefault(SCENARIO_STARTS, json.dumps(starts))
 
 
 def as_dataset(ensemble: EnsembleArgument) -> xr.Dataset:

@@ -1,17 +1,21 @@
 """A file's variables as lazy arrays that hold the file open only while they read from it."""
 
-from collections.abc import Iterator, Mapping
+import itertools
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import dask.array as da
+import h5py
 import numpy as np
 import xarray as xr
 import zarr
 from dask.tokenize import tokenize
 from xarray.backends import NetCDF4DataStore
+from xarray.backends.locks import HDF5_LOCK
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
 from wxgen.common.errors import InputError
@@ -20,6 +24,9 @@ from wxgen.common.types import Array
 
 # What the libraries raise for bytes that do not decode.
 DAMAGED = (OSError, RuntimeError, ValueError, KeyError)
+
+Key = tuple[slice, ...]
+Reader = Callable[[Path, str, Key], Any]
 
 
 @dataclass(frozen=True)
@@ -41,31 +48,31 @@ class Source:
         if self.is_zarr:
             yield xr.open_dataset(self.path, engine="zarr", **options)
             return
-        with NETCDF4_PYTHON_LOCK, open_netcdf(self.path) as file:
+        with open_netcdf(self.path) as file, NETCDF4_PYTHON_LOCK:
             yield xr.open_dataset(NetCDF4DataStore(file, lock=False), **options)
 
-    def lazy(self, name: str, variable: xr.Variable, chunks: Mapping[Any, Any]) -> xr.Variable:
-        """One of the undecoded variables. Dimensions that `chunks` does not name keep the file's chunks."""
+    def lazy(self, name: str, variable: xr.Variable, chunks: Mapping[Any, Any], *, ours: bool) -> xr.Variable:
+        """One of the undecoded variables. Dimensions that `chunks` does not name keep the file's chunks.
+
+        `ours` says that wxgen wrote the file, and so left out no chunk.
+        """
         wanted = {**variable.encoding.get("preferred_chunks", {}), **chunks}
         sizes = tuple(wanted.get(dimension, -1) for dimension in variable.dims)
+        read: Reader = partial(_read_zarr, every_chunk=ours)
+        if not self.is_zarr:
+            plugins = any(variable.encoding.get(each) for each in ("zstd", "bzip2", "blosc", "szip"))
+            read = _read_hdf5 if h5py.is_hdf5(self.path) and not plugins else _read_netcdf
         data = da.from_array(
-            _StoredArray(self, name, variable.shape, variable.dtype),
+            _StoredArray(self, read, name, variable.shape, variable.dtype),
             chunks=sizes,
             name=f"{name}-{tokenize(repr(self), sizes)}",
-            fancy=False,
-            inline_array=True,
             meta=np.empty((0,) * variable.ndim, variable.dtype),
         )
         return variable.copy(data=data)
 
-    def read(self, name: str, key: Any) -> Array:
+    def read(self, reader: Reader, name: str, key: Key) -> Array:
         try:
-            if self.is_zarr:
-                values = zarr.open_array(str(self.path / name), mode="r")[key]
-            else:
-                with NETCDF4_PYTHON_LOCK, open_netcdf(self.path) as file:
-                    file[name].set_auto_maskandscale(False)
-                    values = file[name][key]
+            values = reader(self.path, name, key)
         except DAMAGED as error:
             self._check_unchanged()
             raise InputError(
@@ -90,9 +97,36 @@ def _version(path: Path) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns
 
 
+def _read_hdf5(path: Path, name: str, key: Key) -> Any:
+    """The netCDF library can crash on opening a file again and again while another handle is on it."""
+    with HDF5_LOCK, h5py.File(path, "r") as file:
+        return file[name][key]
+
+
+def _read_netcdf(path: Path, name: str, key: Key) -> Any:
+    with open_netcdf(path) as file, NETCDF4_PYTHON_LOCK:
+        file[name].set_auto_maskandscale(False)
+        return file[name][key]
+
+
+def _read_zarr(path: Path, name: str, key: Key, *, every_chunk: bool) -> Any:
+    array = zarr.open_array(str(path / name), mode="r")
+    # Zarr would take an absent chunk for one of fill values.
+    if every_chunk and array.metadata.zarr_format == 2:
+        spans = (
+            range(part.start // size, -(-part.stop // size))
+            for part, size in zip(key, array.chunks, strict=True)
+        )
+        for index in itertools.product(*spans):
+            if not (path / name / (chunk := array.metadata.encode_chunk_key(index))).exists():
+                raise OSError(f"its chunk {chunk} is absent")
+    return array[key]
+
+
 @dataclass(frozen=True)
 class _StoredArray:
     source: Source
+    reader: Reader
     name: str
     shape: tuple[int, ...]
     dtype: np.dtype
@@ -101,18 +135,19 @@ class _StoredArray:
     def ndim(self) -> int:
         return len(self.shape)
 
-    def __getitem__(self, key: tuple[int | slice, ...]) -> Array:
-        # Dask fuses later slices into this one, and Zarr cannot step backward.
-        forward: list[int | slice] = []
-        backward, kept = [], 0
-        for part, size in zip(key, self.shape, strict=False):
-            if isinstance(part, slice):
-                steps = range(*part.indices(size))
-                if steps.step < 0:
-                    steps = steps[::-1]
-                    backward.append(kept)
-                kept += 1
-                part = slice(steps.start, steps.stop, steps.step) if steps else slice(0, 0)
-            forward.append(part)
-        values = self.source.read(self.name, tuple(forward))
-        return np.flip(values, tuple(backward)).astype(self.dtype, copy=False)
+    def __getitem__(self, key: tuple[Any, ...]) -> Array:
+        """Dask fuses later selections into this one, so they are taken from the box that is read."""
+        within: list[Any] = []
+        box, sizes = [], iter(self.shape)
+        for part in (*key, *[slice(None)] * (self.ndim - sum(part is not None for part in key))):
+            if part is None:
+                within.append(None)
+                continue
+            size = next(sizes)
+            places = range(size)[part] if isinstance(part, slice) else np.asarray(part) % size
+            ends = [*places[:1], *places[-1:]] if isinstance(places, range) else places.ravel().tolist()
+            low, high = min(ends, default=0), max(ends, default=-1) + 1
+            box.append(slice(low, high))
+            within.append(slice(None, None, places.step) if isinstance(places, range) else places - low)
+        values = self.source.read(self.reader, self.name, tuple(box))
+        return np.asarray(values[tuple(within)], self.dtype)

@@ -7,12 +7,11 @@ from typing import Any
 
 import dask.array as da
 import h5py
-import netCDF4
 import xarray as xr
 
 from wxgen.common.errors import InputError
 from wxgen.common.files import staged, writing_to
-from wxgen.common.netcdf import creating_netcdf
+from wxgen.common.netcdf import create_netcdf
 from wxgen.ensemble import zarr_store
 from wxgen.ensemble.blocks import region_of, stream, with_origin
 
@@ -42,21 +41,20 @@ def write_summary(summary: xr.Dataset, target: Path, progress: bool | None) -> N
         folder = zarr_store.unfinished(target)
         with writing_to(target):
             shutil.rmtree(folder, ignore_errors=True)
-            summary.to_zarr(folder, zarr_format=2, consolidated=False, compute=False)
+            packing = {name: {"compressors": zarr_store.PACKING} for name in summary.data_vars}
+            summary.to_zarr(folder, zarr_format=2, consolidated=False, compute=False, encoding=packing)
             zarr_store.hold_back(folder)
             fill(lambda name: zarr_store.open_to_fill(folder / name))
             zarr_store.publish(folder, target)
         return
     with staged(target) as partial:
-        with creating_netcdf(partial) as new:
-            _lay_out(summary, new, together.chunksize[:-1])
+        _lay_out(summary, partial, together.chunksize[:-1])
         with h5py.File(partial, "r+") as file:
             fill(file.__getitem__)
 
 
 def _lay_out(summary: xr.Dataset, path: Path, tile: tuple[int, ...]) -> None:
-    summary.drop_vars(summary.data_vars).to_netcdf(path, engine="netcdf4")
-    with netCDF4.Dataset(path, "a") as file:
+    with create_netcdf(path, summary.drop_vars(summary.data_vars)) as file:
         labels = " ".join(str(name) for name in summary.coords if name not in summary.dims)
         for name, values in summary.data_vars.items():
             for dimension in set(values.dims) - set(file.dimensions):

@@ -4,22 +4,20 @@ import math
 from pathlib import Path
 
 import dask.array as da
-import numpy as np
 import xarray as xr
 
 from wxgen.common.errors import InputError
 from wxgen.common.files import check_room, claimed, size_of, staged, writing_to
-from wxgen.common.types import PathArgument
+from wxgen.common.types import Array, PathArgument
 from wxgen.ensemble import zarr_store
 from wxgen.ensemble.axis import Axis
+from wxgen.ensemble.blocks import Origin, stream
 from wxgen.ensemble.chunks import check_chunk_count, plan_chunks, tile_shape
 from wxgen.ensemble.layout import Layout
 from wxgen.ensemble.netcdf import Tile, deflate_tiles, write_netcdf
 from wxgen.ensemble.opening import as_dataset, axis_of, open_ensemble
 from wxgen.ensemble.provenance import stored_models
 from wxgen.ensemble.summary_file import write_summary
-
-_SAMPLE_STEPS = 100_000
 
 
 def write(
@@ -54,12 +52,12 @@ def write(
     with claimed(path, overwrite=overwrite or resume, folder=is_zarr) as target:
         _check_target(target, overwrite=overwrite, resume=resume)
         if resume and target.exists() and not zarr_store.unfinished_plan(target):
-            if _is_finished(dataset, target):
+            if _is_finished(dataset, target, progress):
                 return target
             if not overwrite and any(target.iterdir()):
                 raise InputError(
-                    f"{target} already exists and holds another, finished run, so there is nothing to "
-                    "resume; give that run's options, choose another name, or replace it with --overwrite"
+                    f"{target} already exists and holds another, finished run, or a damaged one; give that "
+                    "run's options, choose another name, or replace it with --overwrite"
                 )
         if "pr" in dataset:
             _write_steps(dataset, target, resume, progress)
@@ -113,26 +111,31 @@ def seed_to_resume(path: Path) -> int | None:
     return open_ensemble(target).attrs.get("seed") if zarr_store.is_store(target) else None
 
 
-def _is_finished(dataset: xr.Dataset, target: Path) -> bool:
-    """Whether the run to be resumed was stopped only after its work was done."""
+def _is_finished(dataset: xr.Dataset, target: Path, progress: bool | None) -> bool:
+    """Whether the store already holds this very run. Selections and arithmetic keep a run's attributes, and a
+    store can lose a chunk, so every value is compared."""
     try:
         stored = open_ensemble(target)
-        return (
+        ours, theirs = (each.drop_dims("time", errors="ignore") for each in (dataset, stored))
+        if not (
             "pr" in stored
             and stored.pr.sizes == dataset.pr.sizes
             and axis_of(stored) == axis_of(dataset)
+            and set(stored.data_vars) == set(dataset.data_vars) - {"time_bnds"}
+            and ours.equals(theirs)
             and all(stored.attrs.get(key) == dataset.attrs.get(key) for key in ("seed", "stream_version"))
             and stored_models(stored.attrs) == stored_models(dataset.attrs)
-            and bool(np.allclose(_ends(stored), _ends(dataset), rtol=1e-5, equal_nan=True))
-        )
+        ):
+            return False
+        wanted = dataset.pr.variable.transpose(*stored.pr.dims).chunk(stored.pr.chunksizes).data
+        same = da.isclose(stored.pr.data, wanted, rtol=1e-5, equal_nan=True)
+        return all(stream(same, _all_true, label="Comparing", progress=progress))
     except InputError:
         return False
 
 
-def _ends(ensemble: xr.Dataset) -> xr.DataArray:
-    """Some rain of the first and last members, since selections and arithmetic keep the attributes."""
-    rain = ensemble.pr.isel(time=slice(_SAMPLE_STEPS)).drop_vars("time")
-    return rain.isel(realization=[0, -1], missing_dims="ignore").transpose(*sorted(map(str, rain.dims)))
+def _all_true(block: Array, _: Origin) -> bool:
+    return bool(block.all())
 
 
 def _compressed_size(rain: da.Array, tile: Tile) -> float:

@@ -9,6 +9,7 @@ import hashlib
 import json
 import secrets
 import shutil
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ from wxgen.ensemble.blocks import Origin, region_of, stream
 from wxgen.ensemble.layout import Layout
 
 _PLAN, _GROUP = "unfinished.json", ".zgroup"
+PACKING = numcodecs.Zstd(level=1)
 _TIME_CHUNK = 2**20
 # Nothing comes back from a worker, so batches can be long, and workers seldom wait at their ends.
 _BLOCKS_A_THREAD = 32
@@ -95,8 +97,10 @@ def write_zarr(layout: Layout, rain: da.Array, target: Path, resume: bool, progr
 def open_to_fill(path: PathArgument) -> zarr.Array:
     """An array that stores every chunk. By default Zarr leaves out those that hold only the fill value."""
     found = zarr.open_array(str(path), mode="r+", zarr_format=2)
+    # Every reader checks a checksum that it finds in a chunk, but older ones refuse metadata that names it.
+    metadata = replace(found.metadata, compressor=numcodecs.Zstd(PACKING.level, checksum=True))
     # open_array ignores `config` for an array that exists, and Zarr's global one is shared by all threads.
-    array: Any = zarr.AsyncArray(found.metadata, found.store_path, {"write_empty_chunks": True})  # type: ignore[call-overload]
+    array: Any = zarr.AsyncArray(metadata, found.store_path, {"write_empty_chunks": True})  # type: ignore[call-overload]
     return zarr.Array(array)
 
 
@@ -130,7 +134,7 @@ def _lay_out(layout: Layout, rain: da.Array, folder: Path) -> None:
             name, attributes={**_plain(attrs), "_ARRAY_DIMENSIONS": dimensions}, **options
         )
 
-    chunks, packing = tuple(sizes[0] for sizes in rain.chunks), numcodecs.Zstd(level=1)
+    chunks = tuple(sizes[0] for sizes in rain.chunks)
     create(
         "pr",
         layout.dimensions,
@@ -138,7 +142,7 @@ def _lay_out(layout: Layout, rain: da.Array, folder: Path) -> None:
         shape=rain.shape,
         chunks=chunks,
         dtype=rain.dtype,
-        compressors=packing,
+        compressors=PACKING,
         fill_value=np.nan if rain.dtype.kind == "f" else None,
     )
     clock = {

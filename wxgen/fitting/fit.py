@@ -16,7 +16,7 @@ from wxgen.fitting.bins import BINS, SeasonalBins
 from wxgen.fitting.chain import CHAINS, ENOUGH_WET_DAYS, wet_frequency
 from wxgen.fitting.depths import DEPTHS, DepthSample, limit_notes
 from wxgen.fitting.drift import drift_notes
-from wxgen.fitting.storms import DURATIONS, fit_duration, fit_rate
+from wxgen.fitting.storms import DURATIONS, fit_duration, fit_rate, whole_day_notes
 from wxgen.fitting.wetness import Tuning, fit_wetness
 from wxgen.model import Model
 from wxgen.model.duration import Duration
@@ -155,6 +155,7 @@ def follow(gauge: Gauge, recipe: Recipe, start: Tuning | None = None) -> tuple[M
         recipe.estimator,
     )
     with_wetness, wetness_notes = _decide_wetness(gauge, recipe.wetness, len(events.depths))
+    plain = DEPTHS[recipe.depth](sample)
     model = Model(
         **_description(gauge),
         notes=(
@@ -163,11 +164,15 @@ def follow(gauge: Gauge, recipe: Recipe, start: Tuning | None = None) -> tuple[M
             *wetness_notes,
         ),
         occurrence=events.occurrence,
-        depth=DEPTHS[recipe.depth](sample),
+        depth=plain,
         duration=events.duration,
     )
-    model = model.replace(notes=(*model.notes, *limit_notes(model.depth)))
-    return fit_wetness(model, gauge, sample, DEPTHS[recipe.depth], start) if with_wetness else (model, None)
+    tuning = None
+    if with_wetness:
+        model, tuning = fit_wetness(model, gauge, sample, DEPTHS[recipe.depth], start)
+    # Wetness multiplies the gamma shape, which could hide that its estimate was held at the lower limit.
+    notes = limit_notes(model.depth) or limit_notes(plain)
+    return model.replace(notes=(*model.notes, *notes)), tuning
 
 
 def _decide_wetness(gauge: Gauge, asked: bool | None, events: int) -> tuple[bool, list[str]]:
@@ -210,12 +215,7 @@ def _fit_storms(gauge: Gauge, recipe: Recipe) -> _Events:
     arrivals, whole = fit_rate(gauge, storms, threshold, bins), storms.whole
     depths, days = storms.depth[whole], gauge.day[storms.first[whole] // gauge.steps_a_day]
     duration = fit_duration(kind, gauge, storms, arrivals, bins)
-    notes = []
-    if kind == "negative-binomial" and gauge.steps_a_day > 1:
-        notes.append(
-            "Negative-binomial durations are whole days, so a storm within one day falls in a single step. "
-            "For rain in steps shorter than a day, fit exponential durations."
-        )
+    notes = whole_day_notes(gauge, storms, arrivals, duration) if kind == "negative-binomial" else []
     if np.sum(~whole) > max(2, 0.1 * len(whole)):
         notes.append(
             f"{np.sum(~whole):,} of {len(whole):,} storms touch missing data and were set aside. "

@@ -1,5 +1,7 @@
 """Fitting Poisson storms: their rate and their durations."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import optimize, stats
 
@@ -9,6 +11,7 @@ from wxgen.fitting.bins import SeasonalBins, topped_up
 from wxgen.fitting.depths import ENOUGH_DEPTHS
 from wxgen.model import ExponentialDuration, NegativeBinomialDuration, Poisson
 from wxgen.model.adjusting import rounded
+from wxgen.model.duration import Duration
 from wxgen.model.seasonal import by_day
 from wxgen.records.gauge import Gauge
 
@@ -55,8 +58,8 @@ def fit_duration(
     return ExponentialDuration(mean=bins.parameter(means, 0, 365), correlation=correlation)
 
 
-def _days_that_keep_wet_days(gauge: Gauge, storms: Separated, arrivals: Poisson, lasted: float) -> float:
-    """The mean duration that gives the record's wet days. It is near the days that its storms `lasted`.
+def _wet_days(gauge: Gauge, storms: Separated, arrivals: Poisson) -> tuple[int, Callable[[float], float]]:
+    """Those within the record's storms, and those that the model expects for a mean duration in days.
 
     Simulated storms overlap and have no dry days within them, unlike the record's. A day is dry with chance
     exp(-rate (1 + mean duration)).
@@ -64,13 +67,34 @@ def _days_that_keep_wet_days(gauge: Gauge, storms: Separated, arrivals: Poisson,
     in_storms = np.zeros(len(gauge.daily) + 1, int)
     np.add.at(in_storms, storms.first // gauge.steps_a_day, 1)
     np.add.at(in_storms, storms.last // gauge.steps_a_day + 1, -1)
-    wet_days = np.sum((in_storms.cumsum()[:-1] > 0) & (gauge.daily > 0))
     known, rate = gauge.sum_by_day(np.isfinite(gauge.daily)), by_day(arrivals.rate)
+    observed = int(np.sum((in_storms.cumsum()[:-1] > 0) & (gauge.daily > 0)))
+    return observed, lambda days: float(known @ -np.expm1(-rate * (1 + days)))
 
-    def surplus(days: float) -> float:
-        return float(known @ -np.expm1(-rate * (1 + days)) - wet_days)
 
-    low, high = min(lasted / 4, 365), min(2 * lasted + 1, 365)
-    if not surplus(low) < 0 < surplus(high):
-        return high if surplus(high) < 0 else low
-    return optimize.brentq(surplus, low, high)
+def _days_that_keep_wet_days(gauge: Gauge, storms: Separated, arrivals: Poisson, lasted: float) -> float:
+    """The mean duration that gives the record's wet days, or else the nearest to that."""
+    observed, expected = _wet_days(gauge, storms, arrivals)
+    low, high = min(lasted / 100, 365), min(5 * lasted + 1, 365)
+    if not expected(low) < observed < expected(high):
+        return high if expected(high) <= observed else low
+    return optimize.brentq(lambda days: expected(days) - observed, low, high)
+
+
+def whole_day_notes(
+    gauge: Gauge, storms: Separated, arrivals: Poisson, duration: Duration | None
+) -> list[str]:
+    """What to say of negative-binomial durations."""
+    notes = []
+    if gauge.steps_a_day > 1:
+        notes.append(
+            "Negative-binomial durations are whole days, so a storm within one day falls in a single step. "
+            "For rain in steps shorter than a day, fit exponential durations."
+        )
+    observed, expected = _wet_days(gauge, storms, arrivals)
+    if duration and abs(miss := expected(by_day(duration.mean)[0]) / max(observed, 1) - 1) > 0.02:
+        notes.append(
+            f"No duration gives these storms the record's wet days, and the model's differ by {miss:+.0%}; "
+            "try another gap."
+        )
+    return notes

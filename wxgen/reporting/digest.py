@@ -9,7 +9,7 @@ import xarray as xr
 from wxgen.common.errors import as_sentence, warn
 from wxgen.common.types import Array
 from wxgen.common.year import DAYS
-from wxgen.comparison.stretches import STRETCHES, Stretches, read_years
+from wxgen.comparison.stretches import Stretches, read_years
 from wxgen.comparison.years import Years, in_years
 from wxgen.ensemble.opening import EnsembleArgument, Members, as_dataset
 from wxgen.ensemble.provenance import stored_models
@@ -114,7 +114,7 @@ class Digest:
 
 def _most_central(models: tuple[Model, ...], positions: Array) -> Array:
     """The fifth of these models nearest the median in the mean and SD of annual totals, and in event size."""
-    states = (States(models[position]) for position in positions[:STRETCHES])
+    states = (States(models[position]) for position in positions)
     traits = np.array([(each.rain().sum(), each.spreads()[1], each.rain(2).sum()) for each in states])
     departures = (traits - np.median(traits, axis=0)) / np.maximum(traits.std(axis=0), 1e-300)
     return positions[np.argsort(np.square(departures).sum(axis=1))[: math.ceil(len(traits) / 5)]]

@@ -1,6 +1,6 @@
 """What `verify` gathers from each block of an ensemble, and how the blocks add up."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -38,12 +38,15 @@ class Tally:
     days: int = 0
     continues: bool = False
 
-    def add(self, block: "Tally") -> None:
-        """Blocks come in C order, so one that continues in time follows the block with its earlier days."""
-        self.below = {name: self.below.get(name, 0) + counts for name, counts in block.below.items()}
+    def add_steps(self, block: "Tally") -> None:
         self.invalid += block.invalid
         self.differing += block.differing
         self.unexplained += block.unexplained
+
+    def add(self, block: "Tally") -> None:
+        """Blocks come in C order, so one that continues in time follows the block with its earlier days."""
+        self.below = {name: self.below.get(name, 0) + counts for name, counts in block.below.items()}
+        self.add_steps(block)
         self.deepest = max(self.deepest, block.deepest)
         self.checksums += block.checksums
         self.wet_days += block.wet_days
@@ -68,23 +71,29 @@ class Counter:
     lasting: Array
     provenance: Provenance | None
 
+    def steps(self, rain: Array, origin: Origin) -> Tally:
+        """What can be said of any steps, whole years or not."""
+        rows, tally = slice(origin[0], origin[0] + len(rain)), Tally()
+        # NaN fails both comparisons.
+        if rain.size and not (rain.min() >= 0 and rain.max() < np.inf):
+            tally.invalid = int(np.sum(~((rain >= 0) & (rain < np.inf))))
+        if rain.size and self.provenance:
+            axis = self.axis.part(origin[1], origin[1] + rain.shape[1])
+            differing = self.provenance.differing_steps(rain, rows, axis)
+            tally.differing = int(differing.sum())
+            tally.unexplained = int(differing[self.lasting[self.model_of[rows]]].sum())
+        return tally
+
     def __call__(self, rain: Array, origin: Origin) -> Tally:
         rows = slice(origin[0], origin[0] + len(rain))
         axis, model_of = self.axis.part(origin[1], origin[1] + rain.shape[1]), self.model_of[rows]
         lasting, days = self.lasting[model_of], np.require(daily_totals(rain, axis), np.float32, ["C", "W"])
-        tally = Tally(days=days.shape[1], continues=origin[1] > 0)
+        tally = replace(self.steps(rain, origin), days=days.shape[1], continues=origin[1] > 0)
         months = by_month(days, axis)
-        tally.invalid = int(np.sum(~np.isfinite(months["total"] + months["maximum"])))
-        if axis.steps_a_day > 1 and not tally.invalid and rain.min() < 0:
-            tally.invalid = 1
-        if self.provenance:
-            differing = self.provenance.differing_steps(rain, rows, axis)
-            tally.differing, tally.unexplained = int(differing.sum()), int(differing[lasting].sum())
-
         pairs, spells, checksums = _in_order(days, axis)
         tally.spells, tally.deepest = (
             spells[~lasting],
-            float(np.nan_to_num(months["maximum"][~lasting]).max(initial=0)),
+            float(np.nan_to_num(months["maximum"][~lasting], posinf=0).max(initial=0)),
         )
         wet_days, one_in = months["count"].sum(axis=2), self._one_in
         kept = ~lasting[:, None] & (wet_days > 0) & ((checksums >> np.uint64(32)) % np.uint64(one_in) == 0)

@@ -1,7 +1,7 @@
 """`verify`: an ensemble against the exact laws of its model."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -194,8 +194,15 @@ def _check(
     counter = Counter(axis, model_of, edges, lasting, provenance)
     for block in stream(members.rain, counter, label="Verifying", progress=progress):
         tally.add(block)
-    if provenance:
-        tally.differing += _differing_in_part_years(everything, axis, provenance)
+    # The laws are for whole years, but the steps before and after those must be sound too.
+    first = axis.first - everything.axis.first
+    for start, stop in ((0, first), (first + axis.size, everything.axis.size)):
+        if stop > start:
+            part = replace(counter, axis=everything.axis.part(start, stop))
+            for block in stream(
+                everything.rain[:, start:stop], part.steps, label="Verifying", progress=False
+            ):
+                tally.add_steps(block)
 
     sizes = np.bincount(model_of)
     table, curves = _judge_laws(tally, axis, models, sizes, solved)
@@ -208,10 +215,18 @@ def _check(
     # Members that have lost their numbers were only guessed to be the first ones.
     if not reproduced and "realization" not in ensemble.coords:
         reproduced = None
+        if tally.unexplained:
+            raise InputError(
+                "storms with durations are verified by listing them again, which needs each member's number; "
+                "keep the realization coordinate"
+            )
     numbers = members.numbers[lasting[model_of]]
     faults = {
-        "months hold missing, negative or infinite values": tally.invalid,
+        "steps hold missing, negative or infinite values": tally.invalid,
         "steps hold rain that is not that of the seed's storms": tally.unexplained,
+        "members have storms whose durations follow another law than the given one": (
+            _other_durations(provenance, models, model_of) if provenance else 0
+        ),
         "members have the number, and so the storms, of another": len(numbers) - len(np.unique(numbers)),
         "steps differ from the rain that the stored model and seed make. If it was changed on purpose, give "
         "the model (--model) to check it against the laws alone": (
@@ -234,13 +249,13 @@ def _check_listable(provenance: Provenance | None, lasting: Array) -> None:
         )
 
 
-def _differing_in_part_years(everything: Members, whole: Axis, provenance: Provenance) -> int:
-    """The laws are for whole years, but the steps before and after those can still be made again."""
-    first = whole.first - everything.axis.first
+def _other_durations(provenance: Provenance, models: Sequence[Model], model_of: Array) -> int:
+    """Storms are listed again from the stored model, so their durations are known to follow its law."""
+    pairs, counts = np.unique([model_of, provenance.model_of], axis=1, return_counts=True)
     return sum(
-        provenance.count_differing(everything.rain[:, start:stop], everything.axis.part(start, stop))
-        for start, stop in ((0, first), (first + whole.size, everything.axis.size))
-        if stop > start
+        int(count)
+        for (given, stored), count in zip(pairs.T, counts, strict=True)
+        if models[given].duration not in (None, provenance.models[stored].duration)
     )
 
 
