@@ -27,7 +27,8 @@ if TYPE_CHECKING:
     from wxgen.model.model import Model
     from wxgen.records.read import read_record
     from wxgen.reporting.report import report
-    from wxgen.scenarios.perturb import perturb, scenario_grid
+    from wxgen.scenarios.grid import scenario_grid
+    from wxgen.scenarios.perturb import perturb
     from wxgen.verification.verify import Verification, verify
 
 __version__ = "0.1.0"
@@ -82,7 +83,7 @@ _HOMES = {
     "perturb": "scenarios.perturb",
     "read_record": "records.read",
     "report": "reporting.report",
-    "scenario_grid": "scenarios.perturb",
+    "scenario_grid": "scenarios.grid",
     "separate_storms": "estimators.storms",
     "sequent_peak": "comparison.storage",
     "simulate": "ensemble.simulate",

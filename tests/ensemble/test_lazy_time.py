@@ -16,7 +16,7 @@ from xarray.indexes import PandasIndex
 
 import wxgen
 from tests.models import CHAIN, STORMS
-from wxgen.ensemble.axis import Axis
+from wxgen.engine.axis import Axis
 from wxgen.ensemble.lazy_dates import MOST_EAGER_STEPS
 from wxgen.ensemble.lazy_time import LazyTimeIndex, time_coordinates
 

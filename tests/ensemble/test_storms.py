@@ -4,8 +4,8 @@ from scipy import stats
 
 import wxgen
 from tests.models import CHAIN, DEPTHS, PULSES, STORMS
-from wxgen.engine import StormEngine
 from wxgen.model import ExponentialDuration, NegativeBinomialDuration, Poisson, Season
+from wxgen.processes.storm_simulator import StormSimulator
 
 
 @pytest.mark.parametrize(("step", "steps_a_day"), [("1D", 1), ("1h", 24), ("15min", 96)])
@@ -112,13 +112,13 @@ def test_a_daily_chain_has_no_storms():
 
 
 def test_chunks_share_out_the_work_of_the_table_and_do_not_change_it(monkeypatch):
-    options, calls, listing = {"years": 6, "members": 4, "seed": 1}, [], StormEngine.list_storms
+    options, calls, listing = {"years": 6, "members": 4, "seed": 1}, [], StormSimulator.list_storms
     whole = wxgen.simulate_storms([PULSES, STORMS], **options)
-    monkeypatch.setattr(StormEngine, "list_storms", lambda *given: calls.append(given) or listing(*given))
+    monkeypatch.setattr(StormSimulator, "list_storms", lambda *given: calls.append(given) or listing(*given))
     assert wxgen.simulate_storms([PULSES, STORMS], chunks={"realization": 1, "time": 730}, **options).equals(
         whole
     )
-    assert [(len(members), len(years)) for _, members, years, _ in calls] == [(1, 2)] * 12
+    assert [(len(members), len(years)) for _, members, _, years, _ in calls] == [(1, 2)] * 12
     with pytest.raises(wxgen.InputError, match="chunks must be like"):
         wxgen.simulate_storms(STORMS, chunks={"member": 1})
 

@@ -95,4 +95,5 @@ def test_durations_in_whole_days_are_fitted_as_negative_binomial():
     record = series(np.concatenate([[0] * 20 + [1 + n] * n for n in days] + [[0]]))
     found = fit_plain(record, occurrence="poisson", duration="negative-binomial").duration
     assert isinstance(found, NegativeBinomialDuration)
-    assert (found.mean, found.shape, found.correlation) == pytest.approx((2.5, 2, 1), rel=0.12)
+    # A pulse of 1.5 days wets 2.5.
+    assert (found.mean, found.shape, found.correlation) == pytest.approx((1.5, 2, 1), rel=0.12)

@@ -6,8 +6,8 @@ import pytest
 import wxgen
 from tests.model.test_generator_files import PAR
 from tests.models import STORMS, series
-from wxgen.engine import build_engine
 from wxgen.model import NegativeBinomialDuration, Poisson
+from wxgen.processes import process_of
 
 
 def wet_share(rain):
@@ -51,7 +51,7 @@ def test_a_record_of_more_storms_than_can_be_simulated_is_refused_wetness():
     with pytest.raises(wxgen.InputError, match="longer gap"):
         wxgen.fit(minutes, gap="steps", wetness=True)
     with pytest.raises(wxgen.InputError, match="at most 600"):
-        build_engine(STORMS.replace(occurrence=Poisson(rate=1440)), False)
+        process_of(STORMS.replace(occurrence=Poisson(rate=1440))).simulator(False)
 
 
 def test_the_highest_rate_stays_within_its_room():

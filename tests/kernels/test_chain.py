@@ -2,6 +2,7 @@
 
 import calendar
 
+import numba
 import numpy as np
 import pytest
 from scipy import special, stats
@@ -10,8 +11,11 @@ import wxgen
 from tests.kernels.test_stream import year_of
 from tests.models import CHAIN, WET_CHAIN, chain
 from wxgen.kernels import stream
+from wxgen.kernels.chain import chain_year, prepare_chain
+from wxgen.kernels.plan import new_scratch
 from wxgen.model.seasonal import by_day
 from wxgen.model.wetness import SCORES
+from wxgen.processes import process_of
 
 
 def day_by_day(model, seed, member, years):
@@ -63,3 +67,21 @@ def test_a_chain_that_always_changes_alternates_across_chunks():
     wet = wxgen.simulate(chain(1, 0), years=9, members=20, seed=1, chunks={"time": 365}).pr.values > 0
     assert (wet[:, 1:] != wet[:, :-1]).all()
     assert 0 < wet[:, 0].sum() < 20
+
+
+@numba.njit
+def one_year(rain, days, parameters, depths, scratch, wet_before):
+    prepare_chain(days, parameters, depths, scratch)
+    return chain_year(rain, days, parameters, depths, scratch, 0, np.uint64(wet_before), 0)[0]
+
+
+@pytest.mark.parametrize("wet_before", [0, 1])
+def test_the_kernel_follows_the_words_and_the_first_state_that_it_is_given(wet_before):
+    scratch, rain = new_scratch(), np.empty(365, np.float32)
+    # Between p01 and p11, a day keeps the state of the one before. The first of the others turns it.
+    scratch.occurrence_words[:] = 0.5 * 2**32
+    scratch.occurrence_words[100] = (0.9 if wet_before else 0.1) * 2**32
+    scratch.depth_words[:] = 0.75 * 2**32
+    last = one_year(rain, *process_of(chain(0.2, 0.8, shape=1)).simulator(False).plan, scratch, wet_before)
+    np.testing.assert_allclose(rain, 5 * np.log(4) * ((np.arange(365) < 100) == wet_before), rtol=1e-5)
+    assert last == 1 - wet_before

@@ -21,7 +21,7 @@ for model, step in ((chain, "1D"), (wxgen.example("boston-plain"), "1D"), (storm
     print(hashlib.sha256(wxgen.simulate(model, years=40, members=3, seed=5, step=step).pr.values).hexdigest())
 """
 SUM = """
-import numpy, wxgen.ensemble.periods as periods
+import numpy, wxgen.engine.periods as periods
 print(periods.reduce_between(numpy.ones((1, 9)), numpy.array([0, 9]))["total"].item(), periods.__file__)
 """
 

@@ -5,8 +5,8 @@ import pytest
 
 import wxgen
 from tests.models import CHAIN, STORMS, WET_CHAIN, WETNESS, chain
-from wxgen.laws.process import Process, window_days
 from wxgen.laws.spells import spell_chances, wet_dry_pair_law
+from wxgen.laws.window import Window, window_days
 from wxgen.model import Poisson, Season
 
 SEASONAL = STORMS.replace(
@@ -20,7 +20,7 @@ def test_wet_dry_pairs_agree_with_enumeration():
         chances = np.where([before, *days[:-1]], p11, p01)
         chance = (0.4 if before else 0.6) * np.prod(np.where(days, chances, 1 - chances))
         expected[np.sum(np.diff(days) == -1)] += chance
-    law = wet_dry_pair_law(Process(chain(p01, p11), window_days(10, 8, leap=False)))
+    law = wet_dry_pair_law(Window(chain(p01, p11), window_days(10, 8, leap=False)))
     np.testing.assert_allclose(law.pmf(np.arange(5)), expected, atol=1e-12)
 
 
@@ -29,7 +29,7 @@ def test_pairs_and_spells_agree_with_counts_in_simulated_days(model):
     wet = wxgen.simulate(model, years=20_000, seed=1, calendar="noleap").pr.values[0] > 0
     january = wet.reshape(-1, 365)[:, :31]
     pairs = np.sum(january[:, :-1] & ~january[:, 1:], axis=1)
-    law = wet_dry_pair_law(Process(model, window_days(0, 31, leap=False)))
+    law = wet_dry_pair_law(Window(model, window_days(0, 31, leap=False)))
     assert pairs.mean() == pytest.approx(law.mean(), abs=5 * law.std() / 20_000**0.5)
     starts = np.flatnonzero(np.diff(wet)) + 1
     lengths, kinds = np.diff(starts), wet[starts[:-1]]
@@ -41,7 +41,7 @@ def test_pairs_and_spells_agree_with_counts_in_simulated_days(model):
 @pytest.mark.parametrize("model", [CHAIN, WET_CHAIN, SEASONAL, chain(0, 1), chain(0.001, 0.999)])
 def test_a_long_window_that_skips_its_steady_years_is_the_product_of_all_its_days(model, leap):
     days = 40 * 365 + 17
-    start, dry, wet = Process(model, window_days(40, days, leap)).day_matrices()
+    start, dry, wet = Window(model, window_days(40, days, leap)).day_matrices()
     z = np.array([0.9995, np.exp(0.002j)])
     expected = []
     for each in z:
@@ -50,7 +50,7 @@ def test_a_long_window_that_skips_its_steady_years_is_the_product_of_all_its_day
             state = state @ step
         expected.append(state.sum())
     np.testing.assert_allclose(
-        Process(model, window_days(40, days, leap)).expect_wet_days(z), expected, rtol=1e-9
+        Window(model, window_days(40, days, leap)).expect_wet_days(z), expected, rtol=1e-9
     )
 
 

@@ -5,8 +5,7 @@ import pytest
 from scipy import special, stats
 
 import wxgen
-from wxgen.model import Bernoulli, Depth, Model
-from wxgen.model.seasonal import Positive, Shape, by_day
+from wxgen.model import Bernoulli, Depth, Model, Positive, Shape, by_day
 
 
 class Weibull(Depth):

@@ -116,5 +116,5 @@ def test_a_grid_is_one_lazy_ensemble_that_is_written_and_verified(name, tmp_path
         xr.testing.assert_equal(stored, ensemble)
         assert wxgen.models_of(stored) == grid
         outcome = wxgen.verify(stored)
-        assert (outcome.passed, len(outcome.table), outcome.years) == (True, 4 * 39, 2400)
+        assert (outcome.passed, len(outcome.table), outcome.years) == (True, 4 * (5 * 13 + 4), 2400)
         assert not wxgen.verify(stored.assign(pr=stored.pr.roll(scenario=2)))

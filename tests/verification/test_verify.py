@@ -134,5 +134,5 @@ def test_dependent_years_keep_the_false_alarm_rate_only_because_it_is_allowed_fo
         )
 
     assert alarms() <= 4
-    monkeypatch.setattr("wxgen.verification.verify.variance_inflation", lambda *_: np.ones(13))
+    monkeypatch.setattr("wxgen.verification.rain.variance_inflation", lambda *_: np.ones(13))
     assert alarms() > 20

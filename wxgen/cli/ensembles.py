@@ -23,7 +23,7 @@ from wxgen.cli.options import (
 )
 from wxgen.cli.output import say
 from wxgen.cli.scheduler import scheduled
-from wxgen.common import require
+from wxgen.common import defaults, require
 from wxgen.common.files import check_apart, claimed, format_size, size_of
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ def simulate(
 
 
 def say_written(path: Path, ensemble: "xr.Dataset", verb: str = "Wrote") -> None:
-    from wxgen.ensemble.opening import axis_of
+    from wxgen.ensemble.members import axis_of
 
     members, years = ensemble.sizes["realization"], len(axis_of(ensemble).years)
     scenarios = f"{ensemble.sizes['scenario']} scenarios of " if "scenario" in ensemble.dims else ""
@@ -87,7 +87,7 @@ def verify(
     model: Annotated[
         Path | None, Option(help="Check against this model file only, even if the rain is not its seed's.")
     ] = None,
-    false_alarm: FalseAlarm = 0.001,
+    false_alarm: FalseAlarm = defaults.FALSE_ALARM,
     scheduler: Scheduler = None,
 ) -> None:
     """Check an ensemble against the exact laws of its model, and make it again from its seed."""
@@ -105,19 +105,19 @@ def report(
         Path | None, Option("--out", "-o", help="The HTML file to write; by default, beside FILE.")
     ] = None,
     record: Annotated[Path | None, Option(help="The gauge file to compare with.")] = None,
-    reading: Flags,
+    record_options: Flags,
     scenario: Annotated[str | None, Option(help="The scenario to report on, if FILE has several.")] = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Verify an ensemble, and write a self-contained HTML report on it."""
-    from wxgen.ensemble.opening import scenarios_of
+    from wxgen.ensemble.members import scenarios_of
 
     target = out or ensemble.with_suffix(".html")
     check_apart(target, ensemble, record)
-    if reading and not record:
-        raise InputError(f"{flag_names(reading)} describes a record; give one with --record")
+    if record_options and not record:
+        raise InputError(f"{flag_names(record_options)} describes a record; give one with --record")
     with claimed(target, overwrite=overwrite):
-        rain = wxgen.read_record(record, **reading) if record else None
+        rain = wxgen.read_record(record, **record_options) if record else None
         scenarios = scenarios_of(wxgen.open_ensemble(ensemble))
         if scenario is not None and None in scenarios:
             raise InputError(f"{ensemble} has no scenarios; leave out --scenario")

@@ -9,7 +9,7 @@ import wxgen
 from wxgen import InputError
 from wxgen.cli.options import Flags, ModelFile, Overwrite, RecordFile, Station, numbers, with_flags
 from wxgen.cli.output import complain, say, say_table
-from wxgen.common import require
+from wxgen.common import defaults, require
 from wxgen.common.files import check_apart, claimed
 
 if TYPE_CHECKING:
@@ -24,14 +24,14 @@ def fit(
     record: RecordFile,
     *,
     out: Annotated[Path, Option("--out", "-o", help="The model file to write.")],
-    reading: Flags,
+    record_options: Flags,
     fitting: Flags,
     overwrite: Overwrite = False,
 ) -> None:
     """Fit a model to a record, and print its months beside the record's."""
     check_apart(out, record)
     with claimed(out, overwrite=overwrite):
-        rain = wxgen.read_record(record, **reading)
+        rain = wxgen.read_record(record, **record_options)
         model = wxgen.fit(rain, **fitting)
         say_months(model, rain)
         say(f"Wrote {model.save(out)}")
@@ -81,7 +81,7 @@ def law(
     start: Annotated[
         str | None, Option(help="The window's first day, as MM-DD; by default the season's, else 01-01.")
     ] = None,
-    days: Annotated[int, Option(help="The window's length.")] = 365,
+    days: Annotated[int, Option(help="The window's length.")] = defaults.WINDOW_DAYS,
     leap: Annotated[bool, Option("--leap", help="Put a 29 February in the window.")] = False,
     station: Station = None,
 ) -> None:

@@ -9,6 +9,8 @@ from typing import Annotated, Any
 from typer import Argument, BadParameter, Option
 
 from wxgen import InputError
+from wxgen.common import defaults
+from wxgen.common.defaults import FIT, RUN
 
 ModelFile = Annotated[
     Path, Argument(metavar="MODEL", help="A model file, CLIGEN .par or SWAT+ weather-wgn.cli.")
@@ -27,6 +29,11 @@ FalseAlarm = Annotated[float, Option(help="The chance, at most, that a right ens
 Flags = dict[str, Any]
 
 
+def _one_of(default: str, *choices: str) -> str:
+    *others, last = (f"{choice} (the default)" if choice == default else choice for choice in choices)
+    return f"{', '.join(others)} or {last}."
+
+
 def _member_count(text: str) -> int:
     try:
         return int(text)
@@ -38,7 +45,7 @@ def _member_count(text: str) -> int:
 
 
 _GROUPS: dict[str, dict[str, Any]] = {
-    "reading": {
+    "record_options": {
         "units": Annotated[str | None, Option(help="The record's units: mm, cm, in, 0.1mm or 0.01in.")],
         "column": Annotated[str | None, Option(help="The record's rain column.")],
         "station": Annotated[str | None, Option(help="The station to read, by its name or identifier.")],
@@ -60,30 +67,40 @@ _GROUPS: dict[str, dict[str, Any]] = {
         "occurrence": Annotated[
             str | None,
             Option(
-                help="markov, bernoulli or poisson. By default markov, or poisson for a sub-daily record."
+                help=f"markov, bernoulli or poisson. By default {defaults.DAILY_OCCURRENCE}, or "
+                f"{defaults.SUBDAILY_OCCURRENCE} for a sub-daily record."
             ),
         ],
-        "depth": Annotated[str | None, Option(help="gamma (the default), exponential or geometric-uniform.")],
-        "seasons": Annotated[str | None, Option(help="monthly (the default), harmonic or none.")],
+        "depth": Annotated[
+            str | None, Option(help=_one_of(FIT.depth, "gamma", "exponential", "geometric-uniform"))
+        ],
+        "seasons": Annotated[str | None, Option(help=_one_of(FIT.seasons, "monthly", "harmonic", "none"))],
         "threshold": Annotated[
             float | None,
-            Option(help="The least depth of a wet day or a storm, in mm; by default 0.1, or 0 for storms."),
+            Option(
+                help=f"The least depth of a wet day or a storm, in mm; by default "
+                f"{defaults.WET_DAY_THRESHOLD:g}, or {defaults.STORM_THRESHOLD:g} for storms."
+            ),
         ],
         "wetness": Annotated[
             bool | None,
             Option(
                 "--wetness/--no-wetness",
-                help="Whether years differ as real ones do; by default yes, from five years of record.",
+                help="Whether years differ as real ones do; by default yes, from "
+                f"{defaults.YEARS_FOR_WETNESS} years of record.",
             ),
         ],
         "estimator": Annotated[
-            str | None, Option(help="For gamma shapes: moments (the default) or likelihood.")
+            str | None, Option(help="For gamma shapes: " + _one_of(FIT.estimator, "moments", "likelihood"))
         ],
         "gap": Annotated[
             str | None, Option(help="The dry time between storms, such as 6h; or auto, runs or steps.")
         ],
         "duration": Annotated[
-            str | None, Option(help="Of storms: exponential (the default), negative-binomial or none.")
+            str | None,
+            Option(
+                help="Of storms: " + _one_of(defaults.DURATION, "exponential", "negative-binomial", "none")
+            ),
         ],
     },
     "factors": {
@@ -94,7 +111,7 @@ _GROUPS: dict[str, dict[str, Any]] = {
         "variability": Annotated[str | None, Option(metavar="FACTORS", help="On the CV of their depths.")],
     },
     "running": {
-        "years": Annotated[int | None, Option(help="Years in each member; 100 by default.")],
+        "years": Annotated[int | None, Option(help=f"Years in each member; {RUN.years} by default.")],
         "members": Annotated[
             int | None,
             Option(
@@ -104,9 +121,11 @@ _GROUPS: dict[str, dict[str, Any]] = {
             ),
         ],
         "seed": Annotated[int | None, Option(help="Names the rain. Without it, one is drawn and recorded.")],
-        "start_year": Annotated[int | None, Option(help="The first year; 2001 by default.")],
-        "calendar": Annotated[str | None, Option(help="standard (the default) or noleap.")],
-        "step": Annotated[str | None, Option(help="1D, or for Poisson storms 1h, 5min and so on.")],
+        "start_year": Annotated[int | None, Option(help=f"The first year; {RUN.start_year} by default.")],
+        "calendar": Annotated[str | None, Option(help=_one_of(RUN.calendar, "standard", "noleap"))],
+        "step": Annotated[
+            str | None, Option(help=f"{RUN.step} by default; for Poisson storms also 1h, 5min and so on.")
+        ],
     },
 }
 

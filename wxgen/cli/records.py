@@ -16,7 +16,7 @@ from wxgen.common.files import check_apart, check_output, claimed, staged
 def inspect(
     record: RecordFile,
     *,
-    reading: Flags,
+    record_options: Flags,
     plot: Annotated[
         Path | None, Option(help="Draw the gaps and annual totals into this PNG, SVG or PDF file.")
     ] = None,
@@ -29,7 +29,7 @@ def inspect(
         require.choice("the ending of --plot", plot.suffix.lower(), (".png", ".svg", ".pdf"))
         check_apart(plot, record)
         check_output(plot, overwrite=overwrite)
-    rain = wxgen.read_record(record, **reading)
+    rain = wxgen.read_record(record, **record_options)
     for label, text in describe_record(rain).items():
         say(f"{label:<14}{text}")
     if plot:

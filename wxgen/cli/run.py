@@ -15,13 +15,12 @@ from wxgen.cli.models import load, say_months
 from wxgen.cli.options import FalseAlarm, Flags, Overwrite, Scheduler, flag_names, with_flags
 from wxgen.cli.output import complain, say, say_table
 from wxgen.cli.scheduler import scheduled
-from wxgen.common import require
+from wxgen.common import defaults, require
 from wxgen.common.files import check_apart, check_output, claimed, is_same, staged
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_DEFAULT_YEARS_IN_ALL = 10_000
 _OUTPUTS = ("model.toml", "ensemble.nc", "report.html")
 
 
@@ -33,12 +32,12 @@ def run(
         Path, Option("--out", "-o", help="The folder for model.toml, ensemble.nc and report.html.")
     ],
     running: Flags,
-    reading: Flags,
+    record_options: Flags,
     fitting: Flags,
     draws: Annotated[
         int | None, Option(help="Carry the record's sampling error, with this many resampled fits.")
     ] = None,
-    false_alarm: FalseAlarm = 0.001,
+    false_alarm: FalseAlarm = defaults.FALSE_ALARM,
     scheduler: Scheduler = None,
     overwrite: Overwrite = False,
 ) -> None:
@@ -59,7 +58,7 @@ def run(
         for path in outputs:
             stack.enter_context(claimed(path, overwrite=overwrite))
         stack.enter_context(scheduled(scheduler))
-        model, record = _read(source, reading, fitting, draws)
+        model, record = _read(source, record_options, fitting, draws)
         ensemble = _simulate(model, record, running, fitting, draws)
         # An earlier run's files stay together until all the new ones are ready.
         new = {path: stack.enter_context(staged(path)) for path in outputs}
@@ -78,13 +77,15 @@ def run(
 def _simulate(
     model: "wxgen.Model", record: "xr.DataArray | None", running: Flags, fitting: Flags, draws: int | None
 ) -> "xr.Dataset":
+    from wxgen.processes import process_of
+
     span = 1 if record is None else int(record.time[-1].dt.year - record.time[0].dt.year) + 1
     running = {
         **running,
         "members": _members(running, draws, span),
         "seed": require.seed(running.get("seed")),
     }
-    if record is not None and model.occurrence.kind == "poisson":
+    if record is not None and process_of(model).subdaily:
         running.setdefault("step", f"{record.step_seconds}s")
     # With draws this is not kept, but it refuses a bad step before the long fits.
     ensemble = wxgen.simulate(model, **running)
@@ -100,10 +101,10 @@ def _simulate(
 def _members(running: Flags, draws: int | None, record_years: int = 1) -> int:
     from wxgen.ensemble.simulate import check_run_options
 
-    members, _, axis = check_run_options(**running)
+    members, _, axis = check_run_options(defaults.RunOptions(**running))
     models = 1 if draws is None else require.whole_number("draws", draws, 1)
     if members is None:
-        return models * math.ceil(max(_DEFAULT_YEARS_IN_ALL / models, record_years) / len(axis.years))
+        return models * math.ceil(max(defaults.YEARS_IN_ALL / models, record_years) / len(axis.years))
     if members < models:
         raise InputError(
             f"{members} members cannot use {draws} draws; ask for at least as many members as draws"
@@ -112,17 +113,17 @@ def _members(running: Flags, draws: int | None, record_years: int = 1) -> int:
 
 
 def _read(
-    source: Path, reading: Flags, fitting: Flags, draws: int | None
+    source: Path, record_options: Flags, fitting: Flags, draws: int | None
 ) -> tuple["wxgen.Model", "xr.DataArray | None"]:
     from wxgen.model.file import is_model_file
 
     if not is_model_file(source):
-        record = wxgen.read_record(source, **reading)
+        record = wxgen.read_record(source, **record_options)
         model = wxgen.fit(record, **fitting)
         say_months(model, record)
         return model, record
-    station = reading.pop("station", None)
-    if misplaced := reading | fitting | ({"draws": draws} if draws else {}):
+    station = record_options.pop("station", None)
+    if misplaced := record_options | fitting | ({"draws": draws} if draws else {}):
         raise InputError(
             f"{source} is a model, and only a record takes {flag_names(misplaced)}; leave that out"
         )
@@ -130,7 +131,7 @@ def _read(
 
 
 def _say_comparison(ensemble: "xr.Dataset", record: "xr.DataArray") -> None:
-    from wxgen.comparison.compare import HEADLINES
+    from wxgen.comparison.rain import HEADLINES
 
     table = wxgen.compare(ensemble, record).loc[list(HEADLINES)].dropna()
     rows = (

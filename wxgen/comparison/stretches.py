@@ -1,18 +1,16 @@
 """Cutting an ensemble's own rain into stretches as long as a record, each from one model."""
 
 import math
-from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from wxgen.common.types import Array
 from wxgen.common.year import DAYS
 from wxgen.comparison.years import LEAP_DAY, NO_SUCH_DAY, Years
-from wxgen.ensemble.axis import Axis
-from wxgen.ensemble.blocks import Origin, stream
-from wxgen.ensemble.opening import Members
-from wxgen.ensemble.periods import daily_totals
+from wxgen.engine.block import Block
+from wxgen.engine.periods import daily_totals
+from wxgen.engine.variables import RAIN
+from wxgen.ensemble.members import Members
 
 STRETCHES = 200
 # In lengths of the record: a range needs the first, and is too narrow below the second.
@@ -21,23 +19,23 @@ _FEWEST, _AMPLE = 2, 20
 
 def read_years(members: Members, wanted: int) -> Array:
     """Daily rain as (member, year, 366), from the first members and years that make up `wanted` years."""
-    members = members.whole_years()
+    members = members.only([RAIN]).whole_years()
     axis = members.axis
     length = min(len(axis.years), wanted)
-    rain = members.rain[: math.ceil(wanted / length), : axis.new_year(axis.years.start + length)]
-    years = np.empty((len(rain), length, DAYS + 1), np.float32)
-    for member, year, block in stream(rain, partial(_as_years, axis), label="Reading", batch=1):
-        years[member : member + len(block), year : year + block.shape[1]] = block
+    part = members.select(slice(math.ceil(wanted / length)), stop=axis.new_year(axis.years.start + length))
+    years = np.empty((len(part.numbers), length, DAYS + 1), np.float32)
+    for rows, year, found in part.stream(_as_years, label="Reading", batch=1):
+        years[rows, year - axis.years.start :][:, : found.shape[1]] = found
     return years
 
 
-def _as_years(axis: Axis, rain: Array, origin: Origin) -> tuple[int, int, Array]:
-    part = axis.part(origin[1], origin[1] + rain.shape[1])
+def _as_years(block: Block, rows: slice) -> tuple[slice, int, Array]:
+    part, rain = block.axis, block[RAIN][:, 0]
     present = np.ones((len(part.years), DAYS + 1), bool)
     present[:, LEAP_DAY] = part.is_leap(np.array(part.years))
     years = np.full((len(rain), *present.shape), NO_SUCH_DAY, np.float32)
     years[:, present] = daily_totals(rain, part)
-    return origin[0], part.years.start - axis.years.start, years
+    return rows, part.years.start, years
 
 
 def spread_over(models: Array) -> Array:
@@ -106,10 +104,4 @@ class Stretches:
         members = self._members.whole_years()
         chosen = slice(len(rows)) if rows[-1] == len(rows) - 1 else rows
         steps = int(members.axis.new_year(members.axis.years.start + length))
-        part = replace(
-            members,
-            rain=members.rain[chosen, :steps],
-            axis=members.axis.part(0, steps),
-            numbers=members.numbers[chosen],
-        )
-        return read_years(part, len(rows) * length)
+        return read_years(members.select(chosen, stop=steps), len(rows) * length)

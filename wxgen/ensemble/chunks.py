@@ -7,7 +7,7 @@ import numpy as np
 
 from wxgen.common import require
 from wxgen.common.errors import InputError
-from wxgen.ensemble.axis import Axis
+from wxgen.engine.axis import Axis
 
 # Enough to dwarf a task's overhead; sub-daily steps are mostly zeros, and quick, so they need more.
 # Near 30 MB, malloc starts to fault in fresh pages for every chunk.

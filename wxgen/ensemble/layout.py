@@ -1,38 +1,63 @@
 """What NetCDF and Zarr files of an ensemble both hold."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
+import dask.array as da
 import numpy as np
 import xarray as xr
 
-from wxgen.ensemble.axis import Axis
+from wxgen.engine.axis import Axis
+from wxgen.ensemble.chunks import plan_chunks, tile_shape
+from wxgen.ensemble.members import axis_of, variables_in
+
+Tile = tuple[int, ...]
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The rain and the time axis are written as a stream; xarray writes the `rest`."""
+    """The `arrays` and the time axis are written as a stream; xarray writes the `rest`.
+
+    The arrays have time last, and are in chunks of whole `tile`s.
+    """
 
     ensemble: xr.Dataset
     axis: Axis
+    sizes: dict[str, int]
+    arrays: dict[str, da.Array]
+    tile: Tile
+
+    @classmethod
+    def of(cls, ensemble: xr.Dataset) -> "Layout":
+        axis, names = axis_of(ensemble), variables_in(ensemble)
+        first = ensemble.variables[names[0]].transpose(..., "time")
+        chunks, tile = _in_whole_tiles(first, axis)
+        arrays = {name: ensemble.variables[name].transpose(*first.dims).chunk(chunks).data for name in names}
+        return cls(ensemble, axis, {str(name): size for name, size in first.sizes.items()}, arrays, tile)
 
     @property
     def dimensions(self) -> tuple[str, ...]:
-        return tuple(map(str, self.ensemble.pr.dims))
+        return tuple(self.sizes)
+
+    @property
+    def first(self) -> da.Array:
+        """An array with the shape and chunks that all of them have."""
+        return next(iter(self.arrays.values()))
 
     @property
     def _labels(self) -> list[str]:
-        return [str(name) for name in self.ensemble.pr.coords if name not in self.dimensions]
+        coordinates = self.ensemble[next(iter(self.arrays))].coords
+        return [str(name) for name in coordinates if name not in self.dimensions]
 
     @property
     def rest(self) -> xr.Dataset:
-        return self.ensemble.drop_vars(["pr", "time", "time_bnds"], errors="ignore").reset_coords(
-            self._labels
-        )
+        streamed = [*self.arrays, "time", "time_bnds"]
+        return self.ensemble.drop_vars(streamed, errors="ignore").reset_coords(self._labels)
 
-    @property
-    def rain_attrs(self) -> dict[Any, Any]:
-        return {**self.ensemble.pr.attrs, **({"coordinates": " ".join(self._labels)} if self._labels else {})}
+    def attrs_of(self, name: str) -> dict[Any, Any]:
+        labels = {"coordinates": " ".join(self._labels)} if self._labels else {}
+        return {**self.ensemble.variables[name].attrs, **labels}
 
     @property
     def time_attrs(self) -> dict[Any, Any]:
@@ -53,3 +78,19 @@ class Layout:
     def time_type(self) -> np.dtype:
         """CF-1.8 has no 64-bit integers."""
         return np.dtype("<i4" if max(abs(self.times[0]), abs(self.times[-1])) < 2**31 else "<f8")
+
+
+def _in_whole_tiles(variable: xr.Variable, axis: Axis) -> tuple[dict[Any, Any], Tile]:
+    """Chunks that are equal, as Zarr needs, and whole tiles, as NetCDF does."""
+    members = variable.shape[-2] if variable.ndim > 1 else 1
+    tile = ((1,) * variable.ndim + tile_shape(members, axis))[-variable.ndim :]
+    if variable.chunks and all(
+        len(sizes) == 1 or (set(sizes[:-1]) == {max(sizes)} and sizes[0] % side == 0)
+        for sizes, side in zip(variable.chunks, tile, strict=True)
+    ):
+        return dict(variable.chunksizes), tile
+    planned = ((1,) * variable.ndim + tuple(sizes[0] for sizes in plan_chunks(members, axis)))[
+        -variable.ndim :
+    ]
+    sizes = (math.ceil(size / side) * side for size, side in zip(planned, tile, strict=True))
+    return dict(zip(variable.dims, sizes, strict=True)), tile

@@ -12,7 +12,7 @@ from dask.base import tokenize
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from wxgen.common.types import Array
-from wxgen.ensemble.axis import Axis
+from wxgen.engine.axis import Axis
 
 MOST_EAGER_STEPS = {"standard": 2_000_000, "noleap": 400_000}
 _SHARED: "WeakValueDictionary[tuple[Axis, bool], LazyDates]" = WeakValueDictionary()

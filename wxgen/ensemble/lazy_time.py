@@ -15,7 +15,7 @@ from xarray import IndexSelResult
 from xarray.indexes import PandasIndex
 
 from wxgen.common.types import Array
-from wxgen.ensemble.axis import Axis
+from wxgen.engine.axis import Axis
 from wxgen.ensemble.lazy_dates import LazyDates, date_dtype, is_long, joined, lazy_dates
 from wxgen.ensemble.time_labels import Finder, plain_index
 

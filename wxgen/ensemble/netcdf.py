@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-import dask.array as da
 import h5py
 import numpy as np
 from isal import isal_zlib
@@ -17,32 +16,30 @@ from xarray.backends.locks import HDF5_LOCK
 
 from wxgen.common.netcdf import create_netcdf
 from wxgen.common.types import Array
-from wxgen.ensemble.blocks import Origin, stream
-from wxgen.ensemble.layout import Layout
+from wxgen.ensemble.layout import Layout, Tile
+from wxgen.ensemble.streaming import Chunks, Origin, stream_together
 
 _TIME_TILE = 2**16
 
-Tile = tuple[int, ...]
 
-
-def write_netcdf(layout: Layout, rain: da.Array, tile: Tile, path: Path, progress: bool | None) -> None:
-    """`rain` is the ensemble's `pr` in chunks of whole tiles."""
+def write_netcdf(layout: Layout, path: Path, progress: bool | None) -> None:
     time_tile = min(layout.axis.size, _TIME_TILE)
     # Stored tiles bypass HDF5's conversions, so their bytes must be in the file's order.
-    rain = rain.astype(rain.dtype.newbyteorder("="))
-    _lay_out(layout, path, np.dtype(rain.dtype.name), tile, time_tile)
+    arrays = {name: array.astype(array.dtype.name) for name, array in layout.arrays.items()}
+    _lay_out(layout, path, time_tile)
     with h5py.File(path, "r+") as file:
-        stored = file["pr"]
-        for tiles in stream(rain, partial(deflate_tiles, tile), label="Writing", progress=progress):
-            _store(stored, tiles)
+        stored, deflate = {name: file[name] for name in arrays}, partial(_deflate_each, layout.tile)
+        for tiles in stream_together(arrays, deflate, label="Writing", progress=progress):
+            for name, variable in stored.items():
+                _store(variable, tiles[name])
         # Time comes last, so that a file left by a kill has no axis and cannot pass for complete.
         for name, sides in (("time_bnds", (2,)), ("time", ())):
             _store(file[name], _time_tiles(layout.times, layout.time_type, (time_tile, *sides)))
 
 
-def _lay_out(layout: Layout, path: Path, dtype: np.dtype, tile: Tile, time_tile: int) -> None:
+def _lay_out(layout: Layout, path: Path, time_tile: int) -> None:
     with create_netcdf(path, layout.rest) as file:
-        for name, size in {**layout.ensemble.pr.sizes, "bnds": 2}.items():
+        for name, size in {**layout.sizes, "bnds": 2}.items():
             if name not in file.dimensions:
                 file.createDimension(str(name), size)
         deflated = partial(file.createVariable, compression="zlib", complevel=1)
@@ -51,8 +48,15 @@ def _lay_out(layout: Layout, path: Path, dtype: np.dtype, tile: Tile, time_tile:
         )
         deflated("time_bnds", layout.time_type, ("time", "bnds"), chunksizes=(time_tile, 2), shuffle=True)
         # Shuffling would scatter each dry step's four zero bytes, and make the file larger.
-        rain = deflated("pr", dtype, layout.dimensions, chunksizes=tile, shuffle=False)
-        rain.setncatts(layout.rain_attrs)
+        for name, array in layout.arrays.items():
+            created = deflated(
+                name, array.dtype.name, layout.dimensions, chunksizes=layout.tile, shuffle=False
+            )
+            created.setncatts(layout.attrs_of(name))
+
+
+def _deflate_each(tile: Tile, chunks: Chunks, origin: Origin) -> dict[str, list[tuple[Origin, bytes]]]:
+    return {name: deflate_tiles(tile, chunk, origin) for name, chunk in chunks.items()}
 
 
 def deflate_tiles(tile: Tile, block: Array, origin: Origin) -> list[tuple[Origin, bytes]]:

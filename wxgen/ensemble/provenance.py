@@ -7,7 +7,7 @@ from typing import Any
 
 from wxgen import __version__
 from wxgen.common.errors import InputError
-from wxgen.ensemble.axis import Axis, format_step
+from wxgen.engine.axis import Axis, format_step
 from wxgen.kernels.stream import STREAM_VERSION
 from wxgen.model.file import parse_model
 from wxgen.model.model import Model, check_model

@@ -3,8 +3,9 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from operator import itemgetter
 from typing import Any
 
 import dask.array as da
@@ -13,10 +14,12 @@ import xarray as xr
 from dask.tokenize import tokenize
 
 from wxgen.common import require
+from wxgen.common.defaults import RUN, RunOptions
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
-from wxgen.engine import check_simulable, engine_for
-from wxgen.ensemble.axis import CALENDARS, Axis, parse_step
+from wxgen.engine.axis import CALENDARS, Axis, parse_step
+from wxgen.engine.pipeline import check_simulable, make_block, variables_of
+from wxgen.engine.variables import VARIABLES
 from wxgen.ensemble.chunks import MOST_LABELS, check_chunk_count, plan_chunks
 from wxgen.ensemble.lazy_time import time_coordinates
 from wxgen.ensemble.provenance import (
@@ -33,23 +36,19 @@ from wxgen.model import Model
 _LAST_YEAR = 2_000_000_000
 
 _MODEL_ATTRIBUTES = {"long_name": "position in the models attribute of the member's model", "units": "1"}
-_RAIN_ATTRIBUTES = {
-    "standard_name": "lwe_thickness_of_precipitation_amount",
-    "long_name": "rain in the step",
-    "units": "mm",
-    "cell_methods": "time: sum",
-}
 
 
 @dataclass(frozen=True)
 class Run:
-    """Everything that decides the rain. As an array of (member, step), it simulates what is sliced."""
+    """Everything that decides the weather. Sliced as (member, step), it simulates each variable there."""
 
     models: tuple[Model, ...]
     members: int
     axis: Axis
     seed: int
     stream_version: int = field(default_factory=lambda: STREAM_VERSION)
+    # No value depends on which are asked for, so they stay out of the token.
+    variables: tuple[str, ...] = field(kw_only=True, repr=False)
 
     dtype = np.dtype(np.float32)
     ndim = 2
@@ -65,74 +64,61 @@ class Run:
     def __dask_tokenize__(self) -> str:
         return self.token
 
-    def __getitem__(self, key: tuple[slice, slice]) -> Array:
+    def __getitem__(self, key: tuple[slice, slice]) -> dict[str, Array]:
         if self.stream_version != STREAM_VERSION:
             raise InputError("a worker's wxgen has another random stream; install one version everywhere")
         members = np.arange(*key[0].indices(self.members))
-        start, stop, _ = key[1].indices(self.axis.size)
-        return make_rain(
-            self.models, members % len(self.models), members, self.axis.part(start, stop), self.seed
-        )
+        axis = self.axis.part(*key[1].indices(self.axis.size)[:2])
+        block = make_block(self.models, members % len(self.models), members, axis, self.seed, self.variables)
+        return {name: values[:, 0] for name, values in block.arrays.items()}
 
 
-def make_rain(models: Sequence[Model], model_of: Array, members: Array, axis: Axis, seed: int) -> Array:
-    """The rain of the numbered `members` as (member, step). `model_of` is each one's position in `models`."""
-    years, members = axis.years, members.astype(np.int64)
-    first, end = axis.new_year(years.start), axis.new_year(years.stop)
-    rain = np.empty((len(members), end - first), np.float32)
-    for position in np.unique(model_of).tolist():
-        own = model_of == position
-        rows = rain if own.all() else np.empty((own.sum(), end - first), np.float32)
-        engine_for(models[position], axis.leap_years).fill(rows, members[own], years, seed, axis.steps_a_day)
-        if rows is not rain:
-            rain[own] = rows
-    return rain[:, -first : axis.size - first]
-
-
-def check_run_options(
-    *,
-    years: int = 100,
-    members: int | None = None,
-    seed: int | None = None,
-    start_year: int = 2001,
-    calendar: str = "standard",
-    step: Any = "1D",
-) -> tuple[int | None, int, Axis]:
+def check_run_options(options: RunOptions) -> tuple[int | None, int, Axis]:
     """The members, seed and axis that these options ask for. No model is needed to refuse them."""
-    start_year = require.whole_number("start_year", start_year, 1, _LAST_YEAR)
-    years = require.whole_number("years", years, 1)
+    start_year = require.whole_number("start_year", options.start_year, 1, _LAST_YEAR)
+    years, members = require.whole_number("years", options.years, 1), options.members
     if start_year + years > _LAST_YEAR:
         raise InputError(f"years runs past the year {_LAST_YEAR:,}; ask for more members and fewer years")
-    calendar = CALENDARS[require.choice("calendar", calendar, CALENDARS)]
+    calendar = CALENDARS[require.choice("calendar", options.calendar, CALENDARS)]
     return (
         None if members is None else require.whole_number("members", members, 1, MOST_LABELS),
-        require.seed(seed),
-        Axis.of_years(calendar, parse_step(step), range(start_year, start_year + years)),
+        require.seed(options.seed),
+        Axis.of_years(calendar, parse_step(options.step), range(start_year, start_year + years)),
     )
 
 
-def plan_run(model: Model | Sequence[Model], **options: Any) -> Run:
+def plan_run(model: Model | Sequence[Model], options: RunOptions) -> Run:
     models = as_models(model)
-    members, seed, axis = check_run_options(**options)
+    members, seed, axis = check_run_options(options)
     for each in models:
-        check_simulable(each, axis.steps_a_day)
-    return Run(models, members or len(models), axis, seed)
+        check_simulable(each, axis)
+    return Run(models, members or len(models), axis, seed, variables=variables_of(models))
 
 
-def _lazy_rain(run: Run, chunks: Mapping[str, int] | None) -> da.Array:
-    return da.from_array(
-        run,
-        chunks=plan_chunks(run.members, run.axis, chunks),
-        name=f"rain-{run.token}-{tokenize(chunks)[:8]}",
-        # Dask fuses later slices only into its own getter, and `Run` takes nothing but plain ranges.
-        getitem=_block,
-        inline_array=True,
-        meta=np.empty((0, 0), np.float32),
+def _lazy_arrays(run: Run, chunks: Mapping[str, int] | None) -> dict[str, da.Array]:
+    """Several variables are taken from one task for each chunk. A lone one is that task itself."""
+    meta, ending = np.empty((0, 0), np.float32), f"{run.token}-{tokenize(chunks)[:8]}"
+    # Dask fuses later slices only into its own getter, and `Run` takes nothing but plain ranges.
+    lazily = partial(
+        da.from_array, run, plan_chunks(run.members, run.axis, chunks), inline_array=True, meta=meta
     )
+    names = {name: f"{VARIABLES[name].word}-{ending}" for name in run.variables}
+    if len(names) == 1:
+        return {name: lazily(name=key, getitem=partial(_one_variable, name)) for name, key in names.items()}
+    blocks = lazily(name=f"{'-'.join(names)}-{ending}", getitem=_all_variables)
+    return {name: blocks.map_blocks(itemgetter(name), name=key, meta=meta) for name, key in names.items()}
 
 
-def _block(run: Run, key: tuple[slice, slice]) -> Array:
+def _all_variables(run: Run, key: tuple[slice, slice]) -> dict[str, Array]:
     return run[key]
+
+
+def _one_variable(name: str, run: Run, key: tuple[slice, slice]) -> Array:
+    return run[key][name]
+
+
+def _labelled(arrays: Mapping[str, da.Array], *dimensions: str) -> dict[str, xr.Variable]:
+    return {name: xr.Variable(dimensions, array, VARIABLES[name].attrs) for name, array in arrays.items()}
 
 
 def _member_coordinates(run: Run) -> dict[str, Any]:
@@ -145,21 +131,20 @@ def _member_coordinates(run: Run) -> dict[str, Any]:
     return coordinates
 
 
-def _scenarios(
-    named: Mapping[str, Any], chunks: Mapping[str, int] | None, options: dict[str, Any]
-) -> xr.Dataset:
+def _scenarios(named: Mapping[str, Any], chunks: Mapping[str, int] | None, options: RunOptions) -> xr.Dataset:
     lists = [as_models(each) for each in named.values()]
     if not lists or not all(isinstance(name, str) and name for name in named):
         raise InputError('scenarios need names, as in {"today": model, "wetter": other}')
-    first = plan_run(max(lists, key=len), **options)
-    runs = [plan_run(models, **{**options, "members": first.members, "seed": first.seed}) for models in lists]
+    first = plan_run(max(lists, key=len), options)
+    runs = [plan_run(models, replace(options, members=first.members, seed=first.seed)) for models in lists]
     if len(runs) * first.members > MOST_LABELS:
         raise InputError(
             f"{len(runs)} scenarios of {first.members:,} members pass the limit of {MOST_LABELS:,} in all; "
             "ask for fewer"
         )
-    each_rain = [_lazy_rain(run, chunks) for run in runs]
-    check_chunk_count(sum(rain.npartitions for rain in each_rain))
+    names = variables_of([model for models in lists for model in models])
+    arrays = [_lazy_arrays(replace(run, variables=names), chunks) for run in runs]
+    check_chunk_count(sum(each[names[0]].npartitions for each in arrays))
     offsets = np.cumsum([0, *map(len, lists[:-1])])
     positions = [
         offset + np.arange(first.members) % len(models) for offset, models in zip(offsets, lists, strict=True)
@@ -176,25 +161,22 @@ def _scenarios(
                 [each[key] for each in named.factors.values()],
                 {"long_name": f"factor on {key}", "units": "1"},
             )
-    rain = xr.Variable(
-        ("scenario", "realization", "time"),
-        da.stack(each_rain),
-        _RAIN_ATTRIBUTES,
-    )
+    stacked = {name: da.stack([each[name] for each in arrays]) for name in names}
+    variables = _labelled(stacked, "scenario", "realization", "time")
     attrs = describe([model for models in lists for model in models], first.seed, first.axis)
     attrs[SCENARIO_STARTS] = json.dumps(offsets.tolist())
-    return xr.Dataset({"pr": rain}, time_coordinates(first.axis, xr.Coordinates(labels)), attrs)
+    return xr.Dataset(variables, time_coordinates(first.axis, xr.Coordinates(labels)), attrs)
 
 
 def simulate(
     model: ModelArgument,
     *,
-    years: int = 100,
+    years: int = RUN.years,
     members: int | None = None,
     seed: int | None = None,
-    start_year: int = 2001,
-    calendar: str = "standard",
-    step: Any = "1D",
+    start_year: int = RUN.start_year,
+    calendar: str = RUN.calendar,
+    step: Any = RUN.step,
     chunks: Mapping[str, int] | None = None,
 ) -> xr.Dataset:
     """A lazy ensemble: `pr(realization, time)`, in float32 mm a step.
@@ -226,17 +208,10 @@ def simulate(
     >>> wxgen.simulate(wxgen.example("boston"), years=4, members=10, seed=1).pr.shape
     (10, 1461)
     """
-    options = {
-        "years": years,
-        "members": members,
-        "seed": seed,
-        "start_year": start_year,
-        "calendar": calendar,
-        "step": step,
-    }
+    options = RunOptions(years, members, seed, start_year, calendar, step)
     if isinstance(model, Mapping):
         return _scenarios(model, chunks, options)
-    run = plan_run(model, **options)
-    rain = xr.Variable(("realization", "time"), _lazy_rain(run, chunks), _RAIN_ATTRIBUTES)
+    run = plan_run(model, options)
+    variables = _labelled(_lazy_arrays(run, chunks), "realization", "time")
     coordinates = time_coordinates(run.axis, xr.Coordinates(_member_coordinates(run)))
-    return xr.Dataset({"pr": rain}, coordinates, describe(run.models, run.seed, run.axis))
+    return xr.Dataset(variables, coordinates, describe(run.models, run.seed, run.axis))

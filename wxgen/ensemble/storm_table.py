@@ -8,18 +8,19 @@ import dask.array as da
 import numpy as np
 import pandas as pd
 
+from wxgen.common.defaults import RUN, RunOptions
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
 from wxgen.common.year import SECONDS_A_DAY
-from wxgen.engine import StormEngine, engine_for
-from wxgen.ensemble.axis import Axis
-from wxgen.ensemble.blocks import Origin, stream
+from wxgen.engine.axis import Axis
+from wxgen.engine.rain import simulator_for
 from wxgen.ensemble.chunks import check_chunk_count, plan_chunks
 from wxgen.ensemble.provenance import describe
 from wxgen.ensemble.simulate import Run, plan_run
+from wxgen.ensemble.streaming import Origin, stream
 from wxgen.kernels.quantiles import SMALLEST_DEPTH
-from wxgen.laws.states import States
-from wxgen.model import Model, Poisson
+from wxgen.model import Model
+from wxgen.processes import process_of
 
 _MOST_STORMS = 100_000_000
 
@@ -27,12 +28,12 @@ _MOST_STORMS = 100_000_000
 def simulate_storms(
     model: Model | Sequence[Model],
     *,
-    years: int = 100,
+    years: int = RUN.years,
     members: int | None = None,
     seed: int | None = None,
-    start_year: int = 2001,
-    calendar: str = "standard",
-    step: Any = "1D",
+    start_year: int = RUN.start_year,
+    calendar: str = RUN.calendar,
+    step: Any = RUN.step,
     chunks: Mapping[str, int] | None = None,
 ) -> pd.DataFrame:
     """The storms that `simulate` spreads over its steps, for the same options, in order of arrival.
@@ -48,10 +49,10 @@ def simulate_storms(
     >>> list(wxgen.simulate_storms(wxgen.example("al-wajh"), years=10, seed=1))
     ['realization', 'start', 'duration', 'depth']
     """
-    run = plan_run(
-        model, years=years, members=members, seed=seed, start_year=start_year, calendar=calendar, step=step
+    run = plan_run(model, RunOptions(years, members, seed, start_year, calendar, step))
+    expected = (
+        run.members * len(run.axis.years) * np.mean([process_of(each).storms_a_year() for each in run.models])
     )
-    expected = run.members * len(run.axis.years) * np.mean([_storms_a_year(each) for each in run.models])
     if expected > _MOST_STORMS:
         raise InputError(
             f"the table would list about {expected:.2g} storms, and the limit is {_MOST_STORMS:,}; "
@@ -71,12 +72,6 @@ def simulate_storms(
     return table
 
 
-def _storms_a_year(model: Model) -> float:
-    if not isinstance(model.occurrence, Poisson):
-        raise InputError(f"a {model.occurrence.kind} model has wet days, not storms; use wxgen.simulate")
-    return float(States(model).events().sum())
-
-
 def _clock(run: Run) -> Axis:
     return Axis.of_years(run.axis.calendar, SECONDS_A_DAY, run.axis.years)
 
@@ -86,10 +81,9 @@ def _list_storms(run: Run, chunk: Array, origin: Origin) -> dict[str, Array]:
     members = origin[0] + np.arange(len(chunk))
     years, parts = run.axis.part(origin[1], origin[1] + chunk.shape[1]).years, []
     for index in np.unique(members % len(run.models)).tolist():
-        engine = engine_for(run.models[index], run.axis.leap_years)
-        assert isinstance(engine, StormEngine)
+        simulator = simulator_for(run.models[index], run.axis.leap_years)
         own = members[members % len(run.models) == index]
-        parts.append(engine.list_storms(own, years, run.seed))
+        parts.append(simulator.list_storms(own, 0, years, run.seed))
         parts[-1][0] = own[parts[-1][0].astype(int)]
     member, year, start, duration, depth = np.hstack(parts)
     return {

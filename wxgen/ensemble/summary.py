@@ -1,5 +1,6 @@
 """`summarize`: monthly or annual statistics, reduced inside each chunk."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -10,16 +11,11 @@ import xarray as xr
 from wxgen.common import require
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
-from wxgen.ensemble.axis import Axis
+from wxgen.engine.axis import Axis
+from wxgen.engine.variables import VARIABLES, Variable
 from wxgen.ensemble.chunks import MOST_LABELS, check_chunk_count
-from wxgen.ensemble.opening import EnsembleArgument, Members, as_dataset, scenarios_of
-from wxgen.ensemble.periods import reduce_between
-
-_VARIABLES = {
-    "total": ("total", np.float32, {"long_name": "total rain", "units": "mm"}),
-    "maximum": ("maximum", np.float32, {"long_name": "largest rain in one step", "units": "mm"}),
-    "wet_steps": ("count", np.int32, {"long_name": "number of steps with rain", "units": "1"}),
-}
+from wxgen.ensemble.members import Members, scenarios_of
+from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 
 
 def summarize(ensemble: EnsembleArgument, *, by: str = "year") -> xr.Dataset:
@@ -43,18 +39,19 @@ def summarize(ensemble: EnsembleArgument, *, by: str = "year") -> xr.Dataset:
             f"a summary holds at most {MOST_LABELS:,} years for each member, not {len(years):,}; "
             "ask for more members and fewer years"
         )
-    check_chunk_count(sum(part.rain.npartitions for part in parts))
-    stacked = da.stack([_reduced(part, periods) for part in parts])
-    dimensions = ("scenario", "realization", "year", "month")
-    absent = {name: 0 for name in dimensions[:2] if name not in dataset.pr.dims} | (
+    check_chunk_count(sum(math.prod(map(len, part.chunks)) for part in parts))
+    dimensions, first = ("scenario", "realization", "year", "month"), dataset[next(iter(parts[0].arrays))]
+    absent = {name: 0 for name in dimensions[:2] if name not in first.dims} | (
         {"month": 0} if periods == 1 else {}
     )
-    variables = {
-        name: xr.Variable(dimensions, stacked[..., index].astype(dtype), attrs).isel(absent)
-        for index, (name, (_, dtype, attrs)) in enumerate(_VARIABLES.items())
-    }
+    variables = {}
+    for name in parts[0].arrays:
+        stacked = da.stack([_reduced(part, name, periods) for part in parts])
+        for index, each in enumerate(VARIABLES[name].summaries):
+            values = stacked[..., index].astype(each.dtype)
+            variables[each.name] = xr.Variable(dimensions, values, each.attrs).isel(absent)
     labels: dict[Any, Any] = {
-        name: each.variable for name, each in dataset.pr.coords.items() if "time" not in each.dims
+        name: each.variable for name, each in first.coords.items() if "time" not in each.dims
     }
     labels["year"] = (
         "year",
@@ -66,23 +63,23 @@ def summarize(ensemble: EnsembleArgument, *, by: str = "year") -> xr.Dataset:
     return xr.Dataset(variables, labels, {**dataset.attrs, "calendar": parts[0].axis.calendar})
 
 
-def _reduced(members: Members, periods: int) -> da.Array:
-    """An array of (member, year, period, variable)."""
-    axis, (rows, steps) = members.axis, members.rain.chunks
+def _reduced(members: Members, name: str, periods: int) -> da.Array:
+    """An array of (member, year, period, statistic)."""
+    axis, (rows, steps) = members.axis, members.chunks
     starts = np.cumsum([0, *steps]).tolist()
     years = tuple(np.diff([axis.year_at(start) for start in starts]).tolist())
-    return members.rain.map_blocks(
-        partial(_reduce_block, axis, np.array(starts), periods),
-        chunks=(rows, years, (periods,), (len(_VARIABLES),)),
+    return members.arrays[name].map_blocks(
+        partial(_reduce_chunk, VARIABLES[name], axis, np.array(starts), periods),
+        chunks=(rows, years, (periods,), (len(VARIABLES[name].summaries),)),
         new_axis=[2, 3],
         meta=np.empty((0,) * 4, np.float32),
     )
 
 
-def _reduce_block(axis: Axis, starts: Array, periods: int, rain: Array, block_id: Any = None) -> Array:
+def _reduce_chunk(
+    variable: Variable, axis: Axis, starts: Array, periods: int, values: Array, block_id: Any = None
+) -> Array:
     part = axis.part(int(starts[block_id[1]]), int(starts[block_id[1] + 1]))
-    found = reduce_between(rain, np.ascontiguousarray(part.month_edges(part.years)[:: 12 // periods]))
-    stacked = np.stack(
-        [found[statistic] for statistic, _, _ in _VARIABLES.values()], axis=-1, dtype=np.float32
-    )
-    return stacked.reshape(len(rain), -1, periods, len(_VARIABLES))
+    found = variable.reduce(values, np.ascontiguousarray(part.month_edges(part.years)[:: 12 // periods]))
+    stacked = np.stack([found[each.statistic] for each in variable.summaries], axis=-1, dtype=np.float32)
+    return stacked.reshape(len(values), -1, periods, len(variable.summaries))

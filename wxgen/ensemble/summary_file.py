@@ -13,7 +13,7 @@ from wxgen.common.errors import InputError
 from wxgen.common.files import staged, writing_to
 from wxgen.common.netcdf import create_netcdf
 from wxgen.ensemble import zarr_store
-from wxgen.ensemble.blocks import region_of, stream, with_origin
+from wxgen.ensemble.streaming import region_of, stream, with_origin
 
 
 def write_summary(summary: xr.Dataset, target: Path, progress: bool | None) -> None:

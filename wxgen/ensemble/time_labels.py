@@ -19,7 +19,7 @@ import xarray as xr
 from xarray.indexes import PandasIndex
 
 from wxgen.common.types import Array
-from wxgen.ensemble.axis import Axis
+from wxgen.engine.axis import Axis
 from wxgen.ensemble.lazy_dates import date_dtype
 
 _UNREADABLE = (KeyError, TypeError, ValueError, OverflowError)

@@ -1,6 +1,5 @@
 """`write`: an ensemble or a summary to a file that appears only when complete."""
 
-import math
 from pathlib import Path
 
 import dask.array as da
@@ -8,15 +7,15 @@ import xarray as xr
 
 from wxgen.common.errors import InputError
 from wxgen.common.files import check_room, claimed, size_of, staged, writing_to
-from wxgen.common.types import Array, PathArgument
+from wxgen.common.types import PathArgument
 from wxgen.ensemble import zarr_store
-from wxgen.ensemble.axis import Axis
-from wxgen.ensemble.blocks import Origin, stream
-from wxgen.ensemble.chunks import check_chunk_count, plan_chunks, tile_shape
-from wxgen.ensemble.layout import Layout
-from wxgen.ensemble.netcdf import Tile, deflate_tiles, write_netcdf
-from wxgen.ensemble.opening import as_dataset, axis_of, open_ensemble
+from wxgen.ensemble.chunks import check_chunk_count
+from wxgen.ensemble.layout import Layout, Tile
+from wxgen.ensemble.members import axis_of, is_summary, variables_in
+from wxgen.ensemble.netcdf import deflate_tiles, write_netcdf
+from wxgen.ensemble.opening import as_dataset, open_ensemble
 from wxgen.ensemble.provenance import stored_models
+from wxgen.ensemble.streaming import Chunks, Origin, stream_together
 from wxgen.ensemble.summary_file import write_summary
 
 
@@ -47,7 +46,7 @@ def write(
     dataset, is_zarr = as_dataset(ensemble), zarr_store.is_named(path)
     if resume and not is_zarr:
         raise InputError(f"only Zarr output can be resumed, and {path} is NetCDF; name the output .zarr")
-    if resume and "pr" not in dataset:
+    if resume and is_summary(dataset):
         raise InputError("only an ensemble's days can be resumed, not a summary; leave out resume")
     with claimed(path, overwrite=overwrite or resume, folder=is_zarr) as target:
         _check_target(target, overwrite=overwrite, resume=resume)
@@ -59,35 +58,34 @@ def write(
                     f"{target} already exists and holds another, finished run, or a damaged one; give that "
                     "run's options, choose another name, or replace it with --overwrite"
                 )
-        if "pr" in dataset:
-            _write_steps(dataset, target, resume, progress)
-        else:
+        if is_summary(dataset):
             check_room(target, dataset.nbytes)
             write_summary(dataset, target, progress)
+        else:
+            _write_steps(dataset, target, resume, progress)
     return target
 
 
 def _write_steps(dataset: xr.Dataset, target: Path, resume: bool, progress: bool | None) -> None:
-    axis = axis_of(dataset)
-    layout = Layout(dataset.assign(pr=dataset.pr.variable.transpose(..., "time")), axis)
-    rain, tile = _in_whole_tiles(layout.ensemble.pr.variable, layout.axis)
-    # Most jobs would fit even uncompressed. For the others, one chunk shows how well the rain compresses.
+    layout = Layout.of(dataset)
+    arrays, others = layout.arrays.values(), layout.rest.nbytes
+    # Most jobs would fit even uncompressed. For the others, one chunk shows how well they compress.
     check_room(
         target,
-        rain.nbytes + layout.rest.nbytes,
+        sum(array.nbytes for array in arrays) + others,
         lambda: (
-            _compressed_size(rain, tile)
-            + layout.rest.nbytes
+            sum(_compressed_size(array, layout.tile) for array in arrays)
+            + others
             - resume * size_of(zarr_store.unfinished(target))
         ),
     )
-    check_chunk_count(rain.npartitions)
+    check_chunk_count(layout.first.npartitions)
     if zarr_store.is_named(target):
         with writing_to(target):
-            zarr_store.write_zarr(layout, rain, target, resume, progress)
+            zarr_store.write_zarr(layout, target, resume, progress)
     else:
         with staged(target) as partial:
-            write_netcdf(layout, rain, tile, partial, progress)
+            write_netcdf(layout, partial, progress)
 
 
 def _check_target(target: Path, *, overwrite: bool, resume: bool) -> None:
@@ -118,8 +116,8 @@ def _is_finished(dataset: xr.Dataset, target: Path, progress: bool | None) -> bo
         stored = open_ensemble(target)
         ours, theirs = (each.drop_dims("time", errors="ignore") for each in (dataset, stored))
         if not (
-            "pr" in stored
-            and stored.pr.sizes == dataset.pr.sizes
+            variables_in(stored) == (names := variables_in(dataset))
+            and stored[names[0]].sizes == dataset[names[0]].sizes
             and axis_of(stored) == axis_of(dataset)
             and set(stored.data_vars) == set(dataset.data_vars) - {"time_bnds"}
             and ours.equals(theirs)
@@ -127,33 +125,22 @@ def _is_finished(dataset: xr.Dataset, target: Path, progress: bool | None) -> bo
             and stored_models(stored.attrs) == stored_models(dataset.attrs)
         ):
             return False
-        wanted = dataset.pr.variable.transpose(*stored.pr.dims).chunk(stored.pr.chunksizes).data
-        same = da.isclose(stored.pr.data, wanted, rtol=1e-5, equal_nan=True)
-        return all(stream(same, _all_true, label="Comparing", progress=progress))
+        layout = Layout.of(stored)
+        chunks = dict(zip(layout.dimensions, layout.first.chunks, strict=True))
+        wanted = {name: dataset.variables[name].transpose(*chunks).chunk(chunks).data for name in names}
+        same = {
+            name: da.isclose(layout.arrays[name], wanted[name], rtol=1e-5, equal_nan=True) for name in names
+        }
+        return all(stream_together(same, _all_true, label="Comparing", progress=progress))
     except InputError:
         return False
 
 
-def _all_true(block: Array, _: Origin) -> bool:
-    return bool(block.all())
+def _all_true(chunks: Chunks, _: Origin) -> bool:
+    return all(chunk.all() for chunk in chunks.values())
 
 
-def _compressed_size(rain: da.Array, tile: Tile) -> float:
-    sample = rain[tuple(slice(sizes[0]) for sizes in rain.chunks)].compute()
-    return sum(len(data) for _, data in deflate_tiles(tile, sample, (0,) * rain.ndim)) * (
-        rain.size / sample.size
-    )
-
-
-def _in_whole_tiles(rain: xr.Variable, axis: Axis) -> tuple[da.Array, Tile]:
-    """Chunks that are equal, as Zarr needs, and whole tiles, as NetCDF does."""
-    members = rain.shape[-2] if rain.ndim > 1 else 1
-    tile = ((1,) * rain.ndim + tile_shape(members, axis))[-rain.ndim :]
-    if rain.chunks and all(
-        len(sizes) == 1 or (set(sizes[:-1]) == {max(sizes)} and sizes[0] % side == 0)
-        for sizes, side in zip(rain.chunks, tile, strict=True)
-    ):
-        return rain.data, tile
-    planned = ((1,) * rain.ndim + tuple(sizes[0] for sizes in plan_chunks(members, axis)))[-rain.ndim :]
-    sizes = (math.ceil(size / side) * side for size, side in zip(planned, tile, strict=True))
-    return rain.chunk(dict(zip(rain.dims, sizes, strict=True))).data, tile
+def _compressed_size(array: da.Array, tile: Tile) -> float:
+    sample = array[tuple(slice(sizes[0]) for sizes in array.chunks)].compute()
+    packed = sum(len(data) for _, data in deflate_tiles(tile, sample, (0,) * array.ndim))
+    return packed * (array.size / sample.size)

@@ -14,17 +14,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import dask.array as da
 import numcodecs
 import numpy as np
-import xarray as xr
 import zarr
 
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array, PathArgument
-from wxgen.ensemble.axis import Axis
-from wxgen.ensemble.blocks import Origin, region_of, stream
 from wxgen.ensemble.layout import Layout
+from wxgen.ensemble.streaming import Chunks, Origin, region_of, stream_together
 
 _PLAN, _GROUP = "unfinished.json", ".zgroup"
 PACKING = numcodecs.Zstd(level=1)
@@ -57,21 +54,22 @@ def _plan_in(folder: Path) -> dict[str, Any] | None:
         return None
 
 
-def _plan_of(ensemble: xr.Dataset, rain: da.Array, axis: Axis) -> dict[str, Any]:
+def _plan_of(layout: Layout) -> dict[str, Any]:
     """What a run must share with the one that it resumes, the plainest difference first."""
+    ensemble = layout.ensemble
     models = str(ensemble.attrs.get("model") or ensemble.attrs.get("models"))
     return {
         "model": hashlib.sha256(models.encode()).hexdigest(),
         "seed": int(ensemble.attrs["seed"]) if "seed" in ensemble.attrs else None,
         "random stream": int(ensemble.attrs.get("stream_version", 0)),
-        "period, step or calendar": repr(axis),
-        "number of members": list(rain.shape[:-1]),
-        "chunking or processing": rain.name,
+        "period, step or calendar": repr(layout.axis),
+        "number of members": list(layout.first.shape[:-1]),
+        "chunking or processing": " ".join(array.name for array in layout.arrays.values()),
     }
 
 
-def write_zarr(layout: Layout, rain: da.Array, target: Path, resume: bool, progress: bool | None) -> None:
-    folder, plan = unfinished(target), _plan_of(layout.ensemble, rain, layout.axis)
+def write_zarr(layout: Layout, target: Path, resume: bool, progress: bool | None) -> None:
+    folder, plan = unfinished(target), _plan_of(layout)
     if resume and (begun := unfinished_plan(target)):
         if differing := next((name for name in plan if plan[name] != begun.get(name)), None):
             raise InputError(
@@ -80,17 +78,17 @@ def write_zarr(layout: Layout, rain: da.Array, target: Path, resume: bool, progr
             )
     else:
         shutil.rmtree(folder, ignore_errors=True)
-        _lay_out(layout, rain, folder)
+        _lay_out(layout, folder)
         (folder / _PLAN).write_text(json.dumps(plan))
     store = partial(_store_chunk, (folder, plan))
-    for _ in stream(
-        rain, store, label="Writing", progress=progress, done=_done(folder, rain), batch=_BLOCKS_A_THREAD
-    ):
+    options: dict[str, Any] = {"progress": progress, "done": _done(folder, layout), "batch": _BLOCKS_A_THREAD}
+    for _ in stream_together(layout.arrays, store, label="Writing", **options):
         pass
-    if not _done(folder, rain).all():
+    if not _done(folder, layout).all():
         raise InputError(f"the workers' chunks are not in {folder}; write to a folder that all of them share")
-    for leftover in (folder / "pr").glob("*.partial"):
-        leftover.unlink()
+    for name in layout.arrays:
+        for leftover in (folder / name).glob("*.partial"):
+            leftover.unlink()
     publish(folder, target)
 
 
@@ -125,7 +123,7 @@ def _plain(attrs: dict[Any, Any]) -> dict[str, Any]:
     return {str(name): value.tolist() if hasattr(value, "tolist") else value for name, value in attrs.items()}
 
 
-def _lay_out(layout: Layout, rain: da.Array, folder: Path) -> None:
+def _lay_out(layout: Layout, folder: Path) -> None:
     layout.rest.drop_encoding().to_zarr(folder, zarr_format=2, consolidated=False)
     group, size = zarr.open_group(str(folder), mode="a", zarr_format=2), layout.axis.size
 
@@ -134,17 +132,17 @@ def _lay_out(layout: Layout, rain: da.Array, folder: Path) -> None:
             name, attributes={**_plain(attrs), "_ARRAY_DIMENSIONS": dimensions}, **options
         )
 
-    chunks = tuple(sizes[0] for sizes in rain.chunks)
-    create(
-        "pr",
-        layout.dimensions,
-        layout.rain_attrs,
-        shape=rain.shape,
-        chunks=chunks,
-        dtype=rain.dtype,
-        compressors=PACKING,
-        fill_value=np.nan if rain.dtype.kind == "f" else None,
-    )
+    for name, array in layout.arrays.items():
+        create(
+            name,
+            layout.dimensions,
+            layout.attrs_of(name),
+            shape=array.shape,
+            chunks=tuple(sizes[0] for sizes in array.chunks),
+            dtype=array.dtype,
+            compressors=PACKING,
+            fill_value=np.nan if array.dtype.kind == "f" else None,
+        )
     clock = {
         "dtype": layout.time_type,
         "compressors": numcodecs.Blosc("zstd", 1),
@@ -165,23 +163,29 @@ def _lay_out(layout: Layout, rain: da.Array, folder: Path) -> None:
         bounds[start : start + _TIME_CHUNK] = np.column_stack([numbers[:-1], numbers[1:]])
 
 
-def _done(folder: Path, rain: da.Array) -> Array:
-    done = np.zeros(rain.numblocks, bool)
-    for path in (folder / "pr").glob("[0-9]*"):
-        if path.name.replace(".", "").isdecimal() and path.stat().st_size:
-            done[tuple(map(int, path.name.split(".")))] = True
-    return done
+def _done(folder: Path, layout: Layout) -> Array:
+    """Which chunks are there for every variable."""
+    present = np.zeros((len(layout.arrays), *layout.first.numblocks), bool)
+    for own, name in zip(present, layout.arrays, strict=True):
+        for path in (folder / name).glob("[0-9]*"):
+            if path.name.replace(".", "").isdecimal() and path.stat().st_size:
+                own[tuple(map(int, path.name.split(".")))] = True
+    return np.asarray(present.all(axis=0))
 
 
-def _store_chunk(run: tuple[Path, dict[str, Any]], block: Array, origin: Origin) -> None:
+def _store_chunk(run: tuple[Path, dict[str, Any]], chunks: Chunks, origin: Origin) -> None:
     folder, plan = run
     # Workers can outlive a killed run, and its lock, and must not write into the next run's store.
     if _plan_in(folder) != plan:
         raise InputError(
             f"a worker does not find this run in {folder}; write to a folder that all of them share"
         )
-    path = folder / "pr"
-    array = open_to_fill(path)
-    chunk = Path(path, ".".join(str(start // size) for start, size in zip(origin, array.chunks, strict=True)))
-    if not (chunk.exists() and chunk.stat().st_size):
-        array[region_of(block, origin)] = block
+    for name, values in chunks.items():
+        array = open_to_fill(folder / name)
+        file = (
+            folder
+            / name
+            / ".".join(str(start // size) for start, size in zip(origin, array.chunks, strict=True))
+        )
+        if not (file.exists() and file.stat().st_size):
+            array[region_of(values, origin)] = values

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from wxgen.common import require
+from wxgen.common.defaults import FIT
 from wxgen.common.errors import InputError, warn
 from wxgen.common.types import Array
 from wxgen.model import Gamma, GeometricUniform, NegativeBinomialDuration
@@ -40,7 +41,7 @@ def gamma_shape(excess: Array, estimator: str, most: float = FITTED_SHAPES[1]) -
     return optimize.brentq(slope, *limits)
 
 
-def fit_gamma(depths: ArrayLike, *, estimator: str = "moments") -> Gamma:
+def fit_gamma(depths: ArrayLike, *, estimator: str = FIT.estimator) -> Gamma:
     """A gamma law by "moments", as Eagleson (1978) fits it, or by maximum "likelihood".
 
     The shape is kept from 0.05 to 1,000. One at a limit, or above 50, gets a `DataWarning`.

@@ -59,7 +59,7 @@ def _gap_in_steps(gauge: Gauge, gap: Any) -> int:
         length = "a day" if gauge.steps_a_day == 1 else f"{step / 60:g} minutes"
         example = "2D" if gauge.steps_a_day == 1 else f"{2 * step / 60:g}min"
         raise InputError(
-            f"gap must be a whole number of the record's steps, which last {length}, and {gap!r} is "
+            f"gap must be a whole number of steps, which last {length} in this record, and {gap!r} is "
             f'{steps:.3g} of them; give one such as "{example}"'
         )
     return round(steps)

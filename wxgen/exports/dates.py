@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wxgen.common.types import Array
-from wxgen.ensemble.axis import Axis
+from wxgen.engine.axis import Axis
 from wxgen.exports.text import digits, joined
 
 

@@ -10,7 +10,8 @@ from wxgen.common import require
 from wxgen.common.errors import InputError
 from wxgen.common.files import check_apart, check_output, check_room, sole_writer
 from wxgen.common.types import PathArgument
-from wxgen.ensemble.opening import EnsembleArgument, as_dataset, axis_of, scenarios_of
+from wxgen.ensemble.members import Members, axis_of, scenarios_of
+from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 from wxgen.exports import csv, parquet, pywr, raven, swat2012, swat_plus, swmm
 from wxgen.exports.folder import staged_files
 from wxgen.exports.job import PASTE_FILE, Job, Target, member_numbers
@@ -61,7 +62,7 @@ def export(
     target = TARGETS[require.choice("to", name, TARGETS)]
     if not isinstance(out, str | PathLike):
         raise InputError(f"out must be the path of a folder, not {type(out).__name__}")
-    jobs = _jobs(as_dataset(ensemble), member_numbers(members), progress)
+    jobs = _jobs(target, as_dataset(ensemble), member_numbers(members), progress)
     folder = Path(out).expanduser()
     for job in jobs.values():
         target.check(job)
@@ -76,21 +77,27 @@ def export(
     return [folder / file for file in files]
 
 
-def _jobs(dataset: xr.Dataset, wanted: list[int] | None, progress: bool | None) -> dict[Path, Job]:
+def _jobs(
+    target: Target, dataset: xr.Dataset, wanted: list[int] | None, progress: bool | None
+) -> dict[Path, Job]:
     """Each scenario's job, by its subfolder."""
     axis_of(dataset)  # Refuses an empty ensemble, which would have no scenario to find fault with.
     scenarios = scenarios_of(dataset)
     folders = [""] if None in scenarios else folder_names(map(str, scenarios))
     return {
-        Path(folder): Job.of(scenario, wanted, label, progress)
+        Path(folder): Job.of(_taken_by(target, Members.of(scenario)), wanted, label, progress)
         for folder, (label, scenario) in zip(folders, scenarios.items(), strict=True)
     }
+
+
+def _taken_by(target: Target, members: Members) -> Members:
+    return members if target.variables is None else members.only(target.variables)
 
 
 def _write(target: Target, jobs: dict[Path, Job], out: Path, files: list[Path]) -> None:
     check_room(
         out / files[0],
-        target.wet_bytes * sum(job.members.rain.size for job in jobs.values()),
+        target.wet_bytes * sum(array.size for job in jobs.values() for array in job.members.arrays.values()),
         lambda: sum(_likely_size(target, job) for job in jobs.values()),
     )
     with staged_files(out, files) as stage:
@@ -100,5 +107,8 @@ def _write(target: Target, jobs: dict[Path, Job], out: Path, files: list[Path]) 
 
 
 def _likely_size(target: Target, job: Job) -> float:
-    wet = float((job.members.rain.blocks[0, 0] > 0).mean().compute())
-    return job.members.rain.size * (wet * target.wet_bytes + (1 - wet) * target.dry_bytes)
+    size = 0.0
+    for array in job.members.arrays.values():
+        wet = float((array.blocks[0, 0] != 0).mean().compute())
+        size += array.size * (wet * target.wet_bytes + (1 - wet) * target.dry_bytes)
+    return size

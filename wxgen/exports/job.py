@@ -1,18 +1,18 @@
 """What is to be exported, and what a target must say about itself."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import xarray as xr
 
 from wxgen.common import require
 from wxgen.common.errors import InputError
-from wxgen.ensemble.axis import Axis, format_step
-from wxgen.ensemble.opening import Members
+from wxgen.engine.axis import Axis, format_step
+from wxgen.engine.variables import RAIN
+from wxgen.ensemble.members import Members
 from wxgen.exports.names import plain
 from wxgen.model import Model
 
@@ -43,9 +43,8 @@ class Job:
 
     @classmethod
     def of(
-        cls, ensemble: xr.Dataset, wanted: list[int] | None, scenario: str | None, progress: bool | None
+        cls, source: Members, wanted: list[int] | None, scenario: str | None, progress: bool | None
     ) -> "Job":
-        source = Members.of(ensemble)
         numbers = source.numbers
         if numbers.dtype.kind not in "iu" or numbers.min() < 0 or len(np.unique(numbers)) < len(numbers):
             raise InputError(
@@ -65,7 +64,11 @@ class Job:
     def members(self) -> Members:
         if self.rows == list(range(len(self.source.numbers))):
             return self.source
-        return replace(self.source, rain=self.source.rain[self.rows], numbers=self.source.numbers[self.rows])
+        return self.source.select(self.rows)
+
+    @property
+    def variables(self) -> list[str]:
+        return list(self.source.arrays)
 
     @property
     def axis(self) -> Axis:
@@ -146,3 +149,5 @@ class Target:
     dry_bytes: float
     wet_bytes: float
     check: Callable[[Job], None] = lambda job: None
+    # The variables that the format has a place for. None is any.
+    variables: tuple[str, ...] | None = (RAIN,)

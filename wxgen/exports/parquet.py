@@ -1,4 +1,4 @@
-"""Parquet: one long table of realization, time and pr, unrounded.
+"""Parquet: one long table of realization, time and each variable, unrounded.
 
 A column for each member would give 10,000 members a footer too large for bounded memory.
 """
@@ -12,7 +12,8 @@ import pyarrow.parquet as pq
 
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
-from wxgen.ensemble.axis import Axis
+from wxgen.engine.axis import Axis
+from wxgen.engine.variables import VARIABLES
 from wxgen.exports.dates import Dates
 from wxgen.exports.job import Job, Target
 from wxgen.exports.pieces import by_member
@@ -38,11 +39,12 @@ def _times(axis: Axis) -> Array:
 
 
 def _write(job: Job, folder: Path) -> None:
-    attrs = {**job.source.dataset.attrs, "units": "mm", "calendar": job.axis.calendar}
+    units = ", ".join(VARIABLES[name].units for name in job.variables)
+    attrs = {**job.source.dataset.attrs, "units": units, "calendar": job.axis.calendar}
     if job.scenario is not None:
         attrs["scenario"] = job.scenario
     schema = pa.schema(
-        {"realization": pa.int32(), "time": pa.timestamp("ms"), "pr": pa.float32()},
+        {"realization": pa.int32(), "time": pa.timestamp("ms"), **dict.fromkeys(job.variables, pa.float32())},
         {str(key): str(value).encode(errors="replace") for key, value in attrs.items()},
     )
     times, waiting, rows = lru_cache(maxsize=4)(_times), [], 0
@@ -54,9 +56,10 @@ def _write(job: Job, folder: Path) -> None:
         column_encoding={"time": "DELTA_BINARY_PACKED"},
     ) as file:
         for row, pieces in by_member(job, folder):
-            for axis, rain in pieces:
+            for axis, piece in pieces:
                 member = np.full(axis.size, job.members.numbers[row], np.int32)
-                waiting.append(pa.record_batch([member, times(axis), rain.astype(np.float32)], schema))
+                columns = (piece[name].astype(np.float32) for name in job.variables)
+                waiting.append(pa.record_batch([member, times(axis), *columns], schema))
                 rows += axis.size
                 if rows >= _GROUP_ROWS:
                     file.write_table(pa.Table.from_batches(waiting), rows)
@@ -75,4 +78,4 @@ def _paste(job: Job) -> list[str]:
     ]
 
 
-TARGET = Target(lambda job: [_FILE], _write, _paste, dry_bytes=0.5, wet_bytes=5, check=_check)
+TARGET = Target(lambda job: [_FILE], _write, _paste, dry_bytes=0.5, wet_bytes=5, check=_check, variables=None)

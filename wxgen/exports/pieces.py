@@ -1,4 +1,6 @@
-"""An ensemble's rain in small pieces, in the order that a file needs, however it is chunked.
+"""An ensemble in small pieces, in the order that a file needs, however it is chunked.
+
+A piece is a structured array with a field for each of the job's variables.
 
 Where the chunks come in another order they pass through a scratch file. Rechunking would either hold the
 whole ensemble in memory or simulate it many times over.
@@ -15,14 +17,15 @@ import numpy as np
 
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
-from wxgen.ensemble.axis import Axis
-from wxgen.ensemble.blocks import Origin, stream, with_origin
+from wxgen.engine.axis import Axis
+from wxgen.engine.variables import VARIABLES, Variable
+from wxgen.ensemble.streaming import Origin, stream_together, with_origin
 from wxgen.exports.dates import stamp
 from wxgen.exports.job import Job
 
 _PIECE_VALUES = 2**18
-# In mm. Anything deeper is a fill value, such as NetCDF's 9.97e36.
-_DEEPEST = 1e6
+# Anything larger is a fill value, such as NetCDF's 9.97e36.
+_LARGEST = 1e6
 
 Piece = tuple[Axis, Array]
 
@@ -30,13 +33,16 @@ Piece = tuple[Axis, Array]
 def by_member(job: Job, scratch: Path) -> Iterator[tuple[int, Iterator[Piece]]]:
     """Each member's position, with its series in pieces. Read them before asking for the next member."""
     for row, group in groupby(_series(job, scratch), itemgetter(0)):
-        yield row, (piece for _, start, rain in group for piece in _cut(job.axis, start, rain, _PIECE_VALUES))
+        yield (
+            row,
+            (piece for _, start, values in group for piece in _cut(job.axis, start, values, _PIECE_VALUES)),
+        )
 
 
 def by_time(job: Job, scratch: Path) -> Iterator[Piece]:
     """Pieces of (step, member) that hold every member."""
     steps, size = max(1, _PIECE_VALUES // len(job.rows)), job.axis.size
-    bands, dtype = job.members.rain.chunks[0], job.members.rain.dtype
+    bands, dtype = job.members.chunks[0], _record_type(job)
     if len(bands) == 1:
         for block, (_, start) in _blocks(job):
             yield from _cut(job.axis, start, block.T, steps)
@@ -55,16 +61,16 @@ def by_time(job: Job, scratch: Path) -> Iterator[Piece]:
 
 
 def _series(job: Job, scratch: Path) -> Iterator[tuple[int, int, Array]]:
-    """A member's position, a step's position and the rain from there on, a member at a time."""
-    size, dtype = job.axis.size, job.members.rain.dtype
+    """A member's position, a step's position and the values from there on, a member at a time."""
+    size, dtype = job.axis.size, _record_type(job)
     with tempfile.TemporaryFile(dir=scratch) as file:
         for block, (first, start) in _blocks(job):
             if len(block) == 1 or block.shape[1] == size:
-                yield from ((first + row, start, rain) for row, rain in enumerate(block))
+                yield from ((first + row, start, values) for row, values in enumerate(block))
                 continue
-            for row, rain in enumerate(block):
+            for row, values in enumerate(block):
                 file.seek((row * size + start) * dtype.itemsize)
-                file.write(np.ascontiguousarray(rain, dtype).data)
+                file.write(np.ascontiguousarray(values, dtype).data)
             if start + block.shape[1] == size:
                 file.seek(0)
                 for row in range(first, first + len(block)):
@@ -73,23 +79,37 @@ def _series(job: Job, scratch: Path) -> Iterator[tuple[int, int, Array]]:
                         yield row, step, np.frombuffer(file.read(count * dtype.itemsize), dtype)
 
 
-def _cut(axis: Axis, start: int, rain: Array, steps: int) -> Iterator[Piece]:
-    for offset in range(0, len(rain), steps):
-        piece = np.ascontiguousarray(rain[offset : offset + steps])
+def _cut(axis: Axis, start: int, values: Array, steps: int) -> Iterator[Piece]:
+    for offset in range(0, len(values), steps):
+        piece = np.ascontiguousarray(values[offset : offset + steps])
         yield axis.part(start + offset, start + offset + len(piece)), piece
 
 
+def _record_type(job: Job) -> np.dtype:
+    return np.dtype([(name, array.dtype) for name, array in job.members.arrays.items()])
+
+
 def _blocks(job: Job) -> Iterator[tuple[Array, Origin]]:
-    blocks = stream(job.members.rain, with_origin, label="Exporting", progress=job.progress, batch=1)
-    with closing(blocks):  # type: ignore[type-var]
-        for block, (first, start) in blocks:
+    chunks = stream_together(
+        job.members.arrays, with_origin, label="Exporting", progress=job.progress, batch=1
+    )
+    with closing(chunks):  # type: ignore[type-var]
+        for arrays, origin in chunks:
+            block = np.empty(next(iter(arrays.values())).shape, _record_type(job))
             if not block.size:
                 continue
-            # NaN fails both comparisons.
-            if not (block.min() >= 0 and block.max() < _DEEPEST):
-                row, step = divmod(int(np.argmin((block >= 0) & (block < _DEEPEST))), block.shape[1])
-                raise InputError(
-                    f"{job.names[first + row]} has {block[row, step]:g} mm at {stamp(job.axis, start + step)}"
-                    ", which no model can take as rain; fill such steps, or leave the member out"
-                )
-            yield block, (first, start)
+            for name, values in arrays.items():
+                _check_values(job, VARIABLES[name], values, origin)
+                block[name] = values
+            yield block, origin
+
+
+def _check_values(job: Job, variable: Variable, values: Array, origin: Origin) -> None:
+    # NaN fails both comparisons.
+    if not (values.min() >= variable.lowest and values.max() < _LARGEST):
+        row, step = divmod(int(np.argmin((values >= variable.lowest) & (values < _LARGEST))), values.shape[1])
+        raise InputError(
+            f"{job.names[origin[0] + row]} has {values[row, step]:g} {variable.units} at "
+            f"{stamp(job.axis, origin[1] + step)}, which no model can take as {variable.word}; "
+            "fill such steps, or leave the member out"
+        )

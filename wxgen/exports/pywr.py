@@ -4,7 +4,8 @@ import json
 from pathlib import Path
 
 from wxgen.common.errors import InputError
-from wxgen.ensemble.axis import format_step
+from wxgen.engine.axis import format_step
+from wxgen.engine.variables import RAIN
 from wxgen.exports import csv
 from wxgen.exports.dates import stamp
 from wxgen.exports.job import Job, Target
@@ -35,7 +36,7 @@ def _paste(job: Job) -> list[str]:
         "parameters": {
             "rain": {
                 "type": "dataframe",
-                "url": csv.FILE,
+                "url": csv.file_of(RAIN),
                 "index_col": "time",
                 "parse_dates": True,
                 "scenario": "member",

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from wxgen.common.errors import InputError
+from wxgen.engine.variables import RAIN
 from wxgen.exports.dates import stamp
 from wxgen.exports.job import Job, Target
 from wxgen.exports.pieces import by_member
@@ -30,8 +31,8 @@ def _write(job: Job, folder: Path) -> None:
         rounded = Rounder(steps_a_day * 10**job.decimals)
         with (folder / names[row]).open("wb") as file:
             file.write(f"# {job.title} - {job.names[row]}\n{opening}".encode())
-            for _, rain in pieces:
-                file.write(lines(decimal(rounded(rain), job.decimals)))
+            for _, piece in pieces:
+                file.write(lines(decimal(rounded(piece[RAIN]), job.decimals)))
             file.write(b":EndData\n")
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from wxgen.common.errors import InputError, warn
 from wxgen.common.types import Array
-from wxgen.ensemble.axis import Axis
+from wxgen.engine.axis import Axis
+from wxgen.engine.variables import RAIN
 from wxgen.exports.dates import Dates, stamp
 from wxgen.exports.job import Job, Target
 from wxgen.exports.pieces import by_time
@@ -57,8 +58,8 @@ def _write(job: Job, folder: Path) -> None:
     rounded = Rounder(10)
     with (folder / _FILE).open("wb") as file:
         file.write(_header(job).encode())
-        for axis, rain in by_time(job, folder):
-            tenths, dates = rounded(rain), Dates.of(axis)
+        for axis, piece in by_time(job, folder):
+            tenths, dates = rounded(piece[RAIN]), Dates.of(axis)
             _check_width(job, axis, tenths)
             # SWAT counts lines and does not read their dates, so it must find every day that it expects.
             after = np.flatnonzero(_ends_false_leap_year(dates)) + 1

@@ -4,7 +4,8 @@ from functools import lru_cache
 from pathlib import Path
 
 from wxgen.common.types import Array
-from wxgen.ensemble.axis import Axis
+from wxgen.engine.axis import Axis
+from wxgen.engine.variables import RAIN
 from wxgen.exports.dates import Dates
 from wxgen.exports.job import Job, Target
 from wxgen.exports.pieces import by_member
@@ -39,8 +40,8 @@ def _write(job: Job, folder: Path) -> None:
                 f"{job.title} - {job.names[row]}\nnbyr tstep lat lon elev\n{len(job.axis.years)} 0 "
                 f"{site.latitude:.4f} {site.longitude:.4f} {site.elevation:.1f}\n".encode()
             )
-            for axis, rain in pieces:
-                file.write(lines(stamps(axis), decimal(rounded(rain), job.decimals, b" ")))
+            for axis, piece in pieces:
+                file.write(lines(stamps(axis), decimal(rounded(piece[RAIN]), job.decimals, b" ")))
 
 
 def _paste(job: Job) -> list[str]:

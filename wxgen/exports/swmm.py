@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from wxgen.common.types import Array
-from wxgen.ensemble.axis import Axis
+from wxgen.engine.axis import Axis
+from wxgen.engine.variables import RAIN
 from wxgen.exports.dates import Dates, stamp
 from wxgen.exports.job import Job, Target
 from wxgen.exports.pieces import by_member
@@ -34,8 +35,8 @@ def _write(job: Job, folder: Path) -> None:
     for row, pieces in by_member(job, folder):
         station, rounded = job.names[row].encode(), Rounder(10**job.decimals)
         with (folder / names[row]).open("wb") as file:
-            for axis, rain in pieces:
-                units = rounded(rain)
+            for axis, piece in pieces:
+                units = rounded(piece[RAIN])
                 listed = units > 0
                 # SWMM refuses a station with no line, so the first step is listed even when dry.
                 listed[0] |= axis.first == job.axis.first

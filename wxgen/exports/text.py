@@ -24,8 +24,10 @@ def digits(numbers: Array, width: int = 1, fill: bytes = b"0") -> Array:
 def decimal(units: Array, decimals: int, before: bytes = b"") -> Array:
     """Whole `units` of the last decimal as numbers. Most steps are dry, and are a bare 0."""
     wet = np.flatnonzero(units)
-    whole, fraction = np.divmod(units.ravel()[wet], 10**decimals)
-    written = joined(before, digits(whole), b".", digits(fraction, decimals))
+    values = units.ravel()[wet]
+    whole, fraction = np.divmod(np.abs(values), 10**decimals)
+    signs = [(values < 0)[:, None] * np.uint8(ord("-"))] if values.min(initial=0) < 0 else []
+    written = joined(before, *signs, digits(whole), b".", digits(fraction, decimals))
     field = np.zeros((units.size, written.shape[1]), np.uint8)
     for position, character in enumerate(before + b"0"):
         field[:, position] = character

@@ -9,11 +9,13 @@ import dask.array as da
 import numpy as np
 
 from wxgen.common import require
+from wxgen.common.defaults import FitOptions
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
 from wxgen.comparison.years import Years, in_years
-from wxgen.ensemble.blocks import Origin, stream
-from wxgen.fitting.fit import Recipe, fit_and_warn, follow, settle
+from wxgen.ensemble.streaming import Origin, stream
+from wxgen.fitting.fit import fit_and_warn
+from wxgen.fitting.rain import Recipe, follow, settle
 from wxgen.fitting.wetness import Tuning
 from wxgen.model import Model
 from wxgen.records.gauge import Gauge, RecordArgument, as_gauge
@@ -36,14 +38,13 @@ def bootstrap(
     """
     gauge, draws = as_gauge(record), require.whole_number("draws", draws, 1, 100_000)
     seed = require.seed(seed)
-    recipe = settle(gauge, **fit_options)
+    recipe = settle(gauge, FitOptions(**fit_options))
     if gauge.shorter_than(_FEWEST_YEARS):
         raise InputError(
             f"the record has {gauge.valid_years:.1f} years, and resampling needs {_FEWEST_YEARS}; use fit"
         )
     best, tuning = fit_and_warn(gauge, recipe)
-    if recipe.occurrence != "poisson":
-        gauge = gauge.as_daily()
+    gauge = recipe.occurrence.steps_of(gauge)
     years = gauge.years_with_data
     block, size = _plan(len(years), Years.of(in_years(gauge)).lag_one())
     refit = partial(

@@ -10,20 +10,21 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize
 
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
 from wxgen.common.year import DAYS
 from wxgen.comparison.years import Years, deviation, in_years, mean
-from wxgen.engine import TooManyStorms, build_engine
 from wxgen.fitting.depths import DepthSample
 from wxgen.kernels import years as kernel
 from wxgen.laws.states import States
-from wxgen.model import Depth, Gamma, Level, Markov, Model, Wetness
+from wxgen.model import Depth, Gamma, Level, Model, Wetness
 from wxgen.model.adjusting import rounded, shift_occurrence
 from wxgen.model.depth import FITTED_SHAPES
 from wxgen.model.seasonal import map_numbers
+from wxgen.processes import process_of
+from wxgen.processes.storms import TooManyStorms
 from wxgen.records.gauge import Gauge
 
 
@@ -134,15 +135,15 @@ class _Family:
         """Shift occurrence until each season has the plain fit's events, from where the last search ended."""
         bins = self.sample.bins
         wanted = bins.mean(self.sample.events)
-        link = special.logit if self.plain.occurrence.event == "wet day" else np.log
+        process = process_of(self.plain)
         for _ in range(30):
             shift = self._shift[bins.bin_of_day]
             shifted = model.replace(occurrence=shift_occurrence(model.occurrence, shift, persistence))
             states = States(shifted)
             found = bins.mean(states.events())
-            free = (wanted > 0) & (found > 0) & ((np.maximum(wanted, found) < 1) | (link is np.log))
+            free = (wanted > 0) & (found > 0) & ((np.maximum(wanted, found) < 1) | process.proportional)
             miss = np.zeros(len(free))
-            miss[free] = link(wanted[free]) - link(found[free])
+            miss[free] = process.link(wanted[free]) - process.link(found[free])
             if bins.smooth:
                 miss[:] = np.log(wanted.sum() / found.sum())
             if np.abs(miss).max() < tolerance:
@@ -154,14 +155,14 @@ class _Family:
         model = self.model(numbers)
         rain = np.empty((1, _SIMULATED_YEARS * DAYS), np.float32)
         try:
-            engine = build_engine(model, False)
+            simulator = process_of(model).simulator(leap_years=False)
         except TooManyStorms as error:
             raise InputError(
                 f"the record has too many storms to fit wetness to: they would reach {error.rate:,.0f} a "
                 f"day, and at most {error.limit:g} can be simulated; part them by a longer gap, or turn "
                 "wetness off"
             ) from None
-        engine.fill(rain, np.zeros(1, np.int64), range(1, _SIMULATED_YEARS + 1), _SEED, 1)
+        simulator.fill(rain, np.zeros(1, np.int64), 0, range(1, _SIMULATED_YEARS + 1), _SEED, 1)
         found = _statistics(Years.of(rain.reshape(-1, DAYS)))
         monthly, annual, lag_one = States(model).spreads()
         found[_EXACT] = *_log(np.array([annual, _typical_spread(monthly)])), lag_one
@@ -195,7 +196,7 @@ def fit_wetness(
     def slopes_at(numbers: Array, missed: Array) -> Array:
         # Steps are wide, since the simulated statistics are rough at a fine scale.
         steps = np.diag(
-            0.4 * _SPREAD * [*[1] * 6, isinstance(plain.depth, Gamma), isinstance(plain.occurrence, Markov)]
+            0.4 * _SPREAD * [*[1] * 6, isinstance(plain.depth, Gamma), process_of(plain).has_persistence]
         )
         return np.nan_to_num(
             [(misses(numbers + step) - missed) / step.sum() if step.any() else 0 * missed for step in steps]

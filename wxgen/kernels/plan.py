@@ -1,7 +1,7 @@
 """A model as the bare arrays that the kernels read.
 
-Days with equal parameters share a regime. A cell is a regime at one pair of wetness levels, and the
-arrays of parameters are indexed by cell.
+Days with equal parameters share a regime. A regime at one pair of wetness levels has one parameter set, and
+the arrays of parameters are indexed by set.
 """
 
 from typing import NamedTuple
@@ -17,16 +17,16 @@ from wxgen.kernels.stream import PADDED_YEAR
 
 
 class Days(NamedTuple):
-    """`first_cell[leap, day]` is the day's cell at the lowest levels; padding points at an idle regime."""
+    """`first_set[leap, day]` is the day's set at the lowest levels; padding points at an idle regime."""
 
-    first_cell: Array
+    first_set: Array
     leap_years: bool
     has_levels: bool
     redraw_cuts: tuple[np.uint32, np.uint32, np.uint32]
 
 
 class Variates(NamedTuple):
-    """A draw in a cell is `offset + scale[cell] * quantile of the table that starts at first[cell]`."""
+    """A draw is `offset + scale * quantile of the table that starts at first`, the last two by set."""
 
     tables: Tables
     first: Array
@@ -35,15 +35,17 @@ class Variates(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Working rows of one padded year. `cells`, `tables` and `cuts` keep a common and a leap year.
+    """Rows of one padded year: first the random words that a kernel is given, and then its working space.
 
-    The last two are views of the two before them. Every CPU that numba supports is little-endian.
+    `sets`, `tables` and `cuts` keep a common and a leap year. The last two are views of the two before them.
+    Every CPU that numba supports is little-endian.
     """
 
-    words: Array
-    more_words: Array
+    occurrence_words: Array
+    depth_words: Array
+    level_words: Array
     segments: Array
-    cells: Array
+    sets: Array
     tables: Array
     cuts: Array
     kept: Array
@@ -53,24 +55,28 @@ class Scratch(NamedTuple):
 
 
 def new_scratch() -> Scratch:
-    rows = aligned(46 * PADDED_YEAR).reshape(-1, PADDED_YEAR)
-    words = rows[:28].view(np.uint32).reshape(7, -1)
-    cuts, levels = rows[28:44].view(uint64).reshape(2, -1), rows[44:]
-    return Scratch(words[0], words[1], words[2], words[3:5], words[5:], cuts, *levels, *levels.view(uint64))
+    rows = aligned(50 * PADDED_YEAR).reshape(-1, PADDED_YEAR)
+    words = rows[:32].view(np.uint32).reshape(8, -1)
+    cuts, levels = rows[32:48].view(uint64).reshape(2, -1), rows[48:]
+    return Scratch(
+        words[0], words[1], words[2], words[3], words[4:6], words[6:], cuts, *levels, *levels.view(uint64)
+    )
 
 
 @helper
-def gather_cuts(by_cell: Array, scratch: Scratch, leap: int) -> None:
-    cuts, cells = scratch.cuts[leap], scratch.cells[leap]
+def gather_cuts(by_set: Array, scratch: Scratch, leap: int) -> None:
+    cuts, sets = scratch.cuts[leap], scratch.sets[leap]
     for day in range(PADDED_YEAR):
-        cuts[day] = by_cell[cells[day]]
+        cuts[day] = by_set[sets[day]]
 
 
 @helper
-def scaled(variates: Variates, cell: uint64, variate: float) -> float:
-    return max(variates.offset + variates.scale[cell] * variate, SMALLEST_DEPTH)
+def scaled(variates: Variates, parameter_set: uint64, variate: float) -> float:
+    return max(variates.offset + variates.scale[parameter_set] * variate, SMALLEST_DEPTH)
 
 
 @helper
-def draw(variates: Variates, cell: uint64, word: int) -> float:
-    return scaled(variates, cell, quantile(variates.tables, uint64(variates.first[cell]), word))
+def draw(variates: Variates, parameter_set: uint64, word: int) -> float:
+    return scaled(
+        variates, parameter_set, quantile(variates.tables, uint64(variates.first[parameter_set]), word)
+    )

@@ -4,7 +4,7 @@ The key is the 64-bit seed. The four counter words are
 
     slot | calendar year | member | purpose + 256 * station
 
-so any year of any member can be made alone. The station is always 0 for now. Day d of a year takes
+so any year of any member can be made alone. A lone gauge is station 0. Day d of a year takes
 word d // 96 of slot d % 96; storm j of day d takes all four words of slot d + 512 * j.
 """
 
@@ -22,6 +22,7 @@ OCCURRENCE, DEPTH, LEVEL, SEASON, ORIGIN, STORM = range(6)
 YEAR_SLOTS = 96
 PADDED_YEAR = 4 * YEAR_SLOTS  # Six masks of 64 days.
 STORM_STRIDE = 512
+STATION_STRIDE = 256
 # Hidden states are drawn outright in this year. A chunk looks back towards it only as far as they remember.
 ORIGIN_YEAR = -1000
 CERTAIN = 2**31
@@ -67,7 +68,7 @@ def fill_year(words: Array, seed: int, year: int, member: int, purpose: int) -> 
 
 @helper
 def uniform(word: int) -> float:
-    """The middle of the word's cell of (0, 1), so never 0 or 1."""
+    """The middle of the word's share of (0, 1), so never 0 or 1."""
     return (word + 0.5) * 2.0**-32
 
 

@@ -1,6 +1,6 @@
 """Exact laws of a window's total, largest event and number of events, computed without simulation.
 
-An event is a wet day for a daily chain and a storm for a Poisson process. A storm belongs, whole, to the
+An event is a wet day for a daily chain and a storm for a Poisson window. A storm belongs, whole, to the
 window in which it arrives.
 
 >>> import wxgen
@@ -9,13 +9,12 @@ window in which it arrives.
 True
 """
 
-from wxgen.common import require, year
-from wxgen.common.errors import InputError
+from wxgen.common import defaults, require, year
 from wxgen.laws.counts import count_law, wet_day_law
 from wxgen.laws.law import Law
 from wxgen.laws.maxima import MaximumLaw
-from wxgen.laws.process import Process, window_days
 from wxgen.laws.totals import total_law
+from wxgen.laws.window import Window, window_days
 from wxgen.model.model import Model, check_model
 
 __all__ = ["Law", "count", "maximum", "total", "wet_days"]
@@ -27,7 +26,7 @@ def total(
     model: Model,
     *,
     start: str | None = None,
-    days: int = 365,
+    days: int = defaults.WINDOW_DAYS,
     leap: bool = False,
     wet_before: float | None = None,
     method: str = "auto",
@@ -48,46 +47,46 @@ def total(
         "transform" inverts the transform even where a closed-form series is known.
     """
     series = require.choice("method", method, ("auto", "transform")) == "auto"
-    return total_law(_process(model, start, days, leap, wet_before), series=series)
+    return total_law(_window(model, start, days, leap, wet_before), series=series)
 
 
 def maximum(
     model: Model,
     *,
     start: str | None = None,
-    days: int = 365,
+    days: int = defaults.WINDOW_DAYS,
     leap: bool = False,
     wet_before: float | None = None,
 ) -> Law:
     """The law of the largest event in the window, in mm; 0 if there is none. Options are as in `total`."""
-    return MaximumLaw(_process(model, start, days, leap, wet_before))
+    return MaximumLaw(_window(model, start, days, leap, wet_before))
 
 
 def count(
     model: Model,
     *,
     start: str | None = None,
-    days: int = 365,
+    days: int = defaults.WINDOW_DAYS,
     leap: bool = False,
     wet_before: float | None = None,
     above: float = 0.0,
 ) -> Law:
     """The law of the number of events deeper than `above` mm. Other options are as in `total`."""
-    return count_law(_process(model, start, days, leap, wet_before), require.number("above", above))
+    return count_law(_window(model, start, days, leap, wet_before), require.number("above", above))
 
 
-def wet_days(model: Model, *, start: str | None = None, days: int = 365, leap: bool = False) -> Law:
+def wet_days(
+    model: Model, *, start: str | None = None, days: int = defaults.WINDOW_DAYS, leap: bool = False
+) -> Law:
     """The law of the number of days on which an event arrives. For a daily chain this is `count`."""
-    return wet_day_law(_process(model, start, days, leap, None))
+    return wet_day_law(_window(model, start, days, leap, None))
 
 
-def _process(model: Model, start: str | None, days: int, leap: bool, wet_before: float | None) -> Process:
+def _window(model: Model, start: str | None, days: int, leap: bool, wet_before: float | None) -> Window:
     check_model(model)
     first = model.occurrence.first_day if start is None else year.parse_day(start, "start")
     length = require.whole_number("days", days, 1, _LONGEST_WINDOW)
     window = window_days(first, length, leap)
     if wet_before is not None:
-        if model.occurrence.kind == "poisson":
-            raise InputError("Poisson storms do not depend on the day before; leave out wet_before")
         wet_before = require.number("wet_before", wet_before, 0, 1)
-    return Process(model, window, wet_before)
+    return Window(model, window, wet_before)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from wxgen.common.types import Array
 from wxgen.laws.law import Law
-from wxgen.laws.process import Process
+from wxgen.laws.window import Window
 from wxgen.model.depth import lattice_floor
 
 
@@ -47,17 +47,17 @@ def masses_from(generating: Callable[[Array], Array], size: int) -> Array:
     return np.where(masses > 2 * max(-masses.min(), 1e-17), masses, 0)
 
 
-def count_law(process: Process, above: float = 0.0) -> LatticeLaw:
-    size, ignored = process.most_events + 1, process.chance_below(np.array([above]))
+def count_law(window: Window, above: float = 0.0) -> LatticeLaw:
+    size, ignored = window.most_events + 1, window.chance_below(np.array([above]))
 
     def generating(z: Array) -> Array:
-        return process.expect(lambda z: ignored + (1 - ignored) * z, z)
+        return window.expect(lambda z: ignored + (1 - ignored) * z, z)
 
     masses = masses_from(lambda s: generating(np.exp(-s)), size)
     masses[0] = generating(np.zeros(1))[0].real
-    return LatticeLaw(masses, upper_end=len(process.days) if size == len(process.days) + 1 else np.inf)
+    return LatticeLaw(masses, upper_end=len(window.days) if size == len(window.days) + 1 else np.inf)
 
 
-def wet_day_law(process: Process) -> LatticeLaw:
-    masses = masses_from(lambda s: process.expect_wet_days(np.exp(-s)), len(process.days) + 1)
-    return LatticeLaw(masses, upper_end=len(process.days))
+def wet_day_law(window: Window) -> LatticeLaw:
+    masses = masses_from(lambda s: window.expect_wet_days(np.exp(-s)), len(window.days) + 1)
+    return LatticeLaw(masses, upper_end=len(window.days))

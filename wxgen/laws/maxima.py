@@ -7,22 +7,22 @@ import numpy as np
 from wxgen.common.types import Array
 from wxgen.common.year import DAYS
 from wxgen.laws.law import Law
-from wxgen.laws.process import Process
+from wxgen.laws.window import Window
 
 
 class MaximumLaw(Law):
-    def __init__(self, process: Process) -> None:
-        self._process, self._depth = process, process.model.depth
+    def __init__(self, window: Window) -> None:
+        self._window, self._depth = window, window.model.depth
 
     @property
     def lattice(self) -> float | None:
         return self._depth.lattice
 
     def _cdf(self, x: Array) -> Array:
-        return self._process.expect(self._process.chance_below, x).real
+        return self._window.expect(self._window.chance_below, x).real
 
     def _typical(self) -> float:
-        return self._depth.offset + float(self._process.scales.max())
+        return self._depth.offset + float(self._window.scales.max())
 
     def mean(self) -> float:
         return self._moments[0]
@@ -35,11 +35,11 @@ class MaximumLaw(Law):
         """Integrals of the survival function, by Gauss's rule on panels within which it is smooth."""
         offset, reach = self._depth.offset, self._typical()
         # Rounding grows with the window's years.
-        while self.sf(offset + reach) > 1e-13 * max(1, len(self._process.days) // DAYS):
+        while self.sf(offset + reach) > 1e-13 * max(1, len(self._window.days) // DAYS):
             reach *= 1.5
         if self._depth.stepped:
             kinks = np.concatenate(
-                [np.arange(0, reach, scale) for scale in np.unique(self._process.scales)[:25]]
+                [np.arange(0, reach, scale) for scale in np.unique(self._window.scales)[:25]]
             )
             edges = np.union1d(kinks, [reach])
         else:

@@ -5,13 +5,13 @@ import numpy as np
 from wxgen.common.types import Array
 from wxgen.common.year import DAYS, LEAP_YEAR_DAYS
 from wxgen.laws.counts import LatticeLaw
-from wxgen.laws.process import Process
+from wxgen.laws.window import Window
 from wxgen.model import Model
 
 
-def wet_dry_pair_law(process: Process) -> LatticeLaw:
+def wet_dry_pair_law(window: Window) -> LatticeLaw:
     """The law of the number of wet days that a dry day follows, both within the window."""
-    start, dry, wet = process.day_matrices()
+    start, dry, wet = window.day_matrices()
     # Rows count the pairs so far.
     after_dry, after_wet = np.zeros((2, len(dry) // 2 + 2, len(start)))
     after_dry[0] = start
@@ -28,8 +28,8 @@ def spell_chances(model: Model, lengths: tuple[int, int], leap_years: bool) -> A
     They are the mean number of spells that reach the length in a year, and the chance that any one day ends
     so long a run.
     """
-    start, *common = Process(model, np.arange(DAYS)).day_matrices()
-    leap = Process(model, LEAP_YEAR_DAYS).day_matrices()[1:] if leap_years else common
+    start, *common = Window(model, np.arange(DAYS)).day_matrices()
+    leap = Window(model, LEAP_YEAR_DAYS).day_matrices()[1:] if leap_years else common
     bounds = np.zeros((2, 2))
     for side, length in enumerate(lengths):
         # Rows are the length of the run so far, and the last holds all that are long enough.

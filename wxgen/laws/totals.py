@@ -10,46 +10,46 @@ from wxgen.common.types import Array
 from wxgen.laws.counts import LatticeLaw, count_law, masses_from
 from wxgen.laws.inversion import Inverter
 from wxgen.laws.law import TINY, Law
-from wxgen.laws.process import Process
+from wxgen.laws.window import Window
 
 _NEGLIGIBLE = 1e-13
 _MOST_CLASSES = 2**24
 _MOST_CORNERS = 63
 
 
-def total_law(process: Process, *, series: bool) -> Law:
+def total_law(window: Window, *, series: bool) -> Law:
     """With `series`, a closed-form mixture over the count is used where there is one."""
-    depth = process.model.depth
+    depth = window.model.depth
     if depth.lattice:
-        return _lattice_total(process, depth.lattice)
-    one_law = len(set(process.forms)) == 1 and np.ptp(process.scales) == 0
-    if series and one_law and depth.standard_sum_cdf(np.ones(1), np.ones(1), process.forms[0]) is not None:
-        return SeriesTotal(process)
-    return InvertedTotal(process)
+        return _lattice_total(window, depth.lattice)
+    one_law = len(set(window.forms)) == 1 and np.ptp(window.scales) == 0
+    if series and one_law and depth.standard_sum_cdf(np.ones(1), np.ones(1), window.forms[0]) is not None:
+        return SeriesTotal(window)
+    return InvertedTotal(window)
 
 
-def total_moments(process: Process) -> tuple[float, float]:
+def total_moments(window: Window) -> tuple[float, float]:
     """The mean and variance, read as Taylor coefficients of G from a small circle about zero."""
-    depth = process.model.depth
-    mean, square = np.transpose([depth.standard_moments(form) for form in process.forms])[:, :, None]
-    excess, excess_square = process.scales * mean, process.scales**2 * square
+    depth = window.model.depth
+    mean, square = np.transpose([depth.standard_moments(form) for form in window.forms])[:, :, None]
+    excess, excess_square = window.scales * mean, window.scales**2 * square
     first = (depth.offset + excess)[:, :, None]
     second = (depth.offset**2 + 2 * depth.offset * excess + excess_square)[:, :, None]
-    radius = 1 / (process.most_events * math.sqrt(second.max()))
+    radius = 1 / (window.most_events * math.sqrt(second.max()))
     circle = radius * np.exp(2j * np.pi * np.arange(24) / 24)
-    taylor = np.fft.fft(process.expect(lambda t: 1 + first * t + second * t**2 / 2, circle)).real / 24
+    taylor = np.fft.fft(window.expect(lambda t: 1 + first * t + second * t**2 / 2, circle)).real / 24
     total_mean = max(float(taylor[1] / radius), 0.0)
     return total_mean, max(float(2 * taylor[2] / radius**2) - total_mean**2, 0.0)
 
 
-def _excess_transform(process: Process, s: Array) -> Array:
+def _excess_transform(window: Window, s: Array) -> Array:
     """E exp(-s (depth - threshold)) by regime and level."""
-    return process.of_depths(lambda scale, form: process.model.depth.standard_transform(s * scale, form))
+    return window.of_depths(lambda scale, form: window.model.depth.standard_transform(s * scale, form))
 
 
-def _lattice_total(process: Process, spacing: float) -> LatticeLaw:
-    mean, variance = total_moments(process)
-    largest = max(process.model.depth.pieces(form)[2][-1] for form in set(process.forms))
+def _lattice_total(window: Window, spacing: float) -> LatticeLaw:
+    mean, variance = total_moments(window)
+    largest = max(window.model.depth.pieces(form)[2][-1] for form in set(window.forms))
     size = 2 ** math.ceil(math.log2((mean + 10 * math.sqrt(variance)) / spacing + 2 * largest))
     while True:
         if size > _MOST_CLASSES:
@@ -58,7 +58,7 @@ def _lattice_total(process: Process, spacing: float) -> LatticeLaw:
                 "widen the classes, or shorten the window"
             )
         masses = masses_from(
-            lambda s: process.expect(lambda s: _excess_transform(process, s), s / spacing), size
+            lambda s: window.expect(lambda s: _excess_transform(window, s), s / spacing), size
         )
         if masses[size // 2 :].max() < _NEGLIGIBLE / 10:
             return LatticeLaw(masses, spacing)
@@ -66,12 +66,12 @@ def _lattice_total(process: Process, spacing: float) -> LatticeLaw:
 
 
 class _Total(Law):
-    def __init__(self, process: Process) -> None:
-        self._process, self._depth = process, process.model.depth
+    def __init__(self, window: Window) -> None:
+        self._window, self._depth = window, window.model.depth
 
     @cached_property
     def _moments(self) -> tuple[float, float]:
-        return total_moments(self._process)
+        return total_moments(self._window)
 
     def mean(self) -> float:
         return self._moments[0]
@@ -88,10 +88,10 @@ class SeriesTotal(_Total):
 
     @cached_property
     def _counts(self) -> Array:
-        return count_law(self._process).masses
+        return count_law(self._window).masses
 
     def _cdf(self, x: Array) -> Array:
-        scale, form = self._process.scales[0, 0], self._process.forms[0]
+        scale, form = self._window.scales[0, 0], self._window.forms[0]
         result = np.full(len(x), self._counts[0])
         counts = np.flatnonzero(self._counts[1:]) + 1
         for first in range(0, len(x), 1024):
@@ -108,10 +108,10 @@ class InvertedTotal(_Total):
     @cached_property
     def _counts(self) -> Array:
         """Only the first few are needed, and in a long window Chernoff's bound shows them to be nothing."""
-        none, half = self._process.expect(lambda z: z, np.array([0, 0.5])).real
+        none, half = self._window.expect(lambda z: z, np.array([0, 0.5])).real
         if half * 2.0**_MOST_CORNERS < _NEGLIGIBLE / 1000:
             return np.append(none, np.zeros(_MOST_CORNERS))
-        return count_law(self._process).masses
+        return count_law(self._window).masses
 
     def _cdf(self, x: Array) -> Array:
         result = np.full(len(x), self._counts[0])
@@ -133,9 +133,9 @@ class InvertedTotal(_Total):
 
         def transform(s: Array) -> Array:
             def of_depth(s: Array) -> Array:
-                return _excess_transform(self._process, s) * np.exp(-s * self._depth.offset)
+                return _excess_transform(self._window, s) * np.exp(-s * self._depth.offset)
 
-            whole = self._process.expect(of_depth, s) - self._counts[0]
+            whole = self._window.expect(of_depth, s) - self._counts[0]
             if lone is not None:
                 batches = np.array_split(s, 1 + len(s) * lone.size // 2**20)
                 whole -= np.concatenate([np.tensordot(lone, of_depth(batch), 2) for batch in batches])
@@ -152,7 +152,7 @@ class InvertedTotal(_Total):
         """
         if not self._depth.offset:
             return 0
-        starts = [self._depth.standard_cdf(np.array([1e-9, 1e-8]), form) for form in set(self._process.forms)]
+        starts = [self._depth.standard_cdf(np.array([1e-9, 1e-8]), form) for form in set(self._window.forms)]
         power = min((math.log10(high / low) for low, high in starts if low > 0), default=4.0)
         count = min(math.ceil(4 / power), _MOST_CORNERS, len(self._counts) - 1)
         return count if self._counts[1 : count + 1].sum() > _NEGLIGIBLE else 0
@@ -170,8 +170,8 @@ class InvertedTotal(_Total):
         counts = np.arange(1, self._corners + 1)
 
         def transform(s: Array) -> Array:
-            g = _excess_transform(self._process, s)
-            values = [self._process.expect(lambda k, z=z: z * g[..., k], np.arange(len(s))) for z in circle]  # type: ignore[misc]
+            g = _excess_transform(self._window, s)
+            values = [self._window.expect(lambda k, z=z: z * g[..., k], np.arange(len(s))) for z in circle]  # type: ignore[misc]
             return np.fft.fft(values, axis=0)[counts] / (size * radius ** counts[:, None])
 
         return Inverter(transform, self._counts[counts], self.smooth_from)
@@ -181,14 +181,14 @@ class InvertedTotal(_Total):
         """For a density with steps: the chance that the window holds one event, by regime and level."""
         if not self._depth.stepped or self._counts[1] < _NEGLIGIBLE:
             return None
-        places = np.arange(self._process.scales.size).reshape(*self._process.scales.shape, 1)
+        places = np.arange(self._window.scales.size).reshape(*self._window.scales.shape, 1)
         # These are G's slopes at zero, and a tiny imaginary step finds a slope without cancellation.
-        slopes = self._process.expect(lambda chosen: 1e-30j * (places == chosen), places.ravel())
-        return slopes.imag.reshape(self._process.scales.shape) * 1e30
+        slopes = self._window.expect(lambda chosen: 1e-30j * (places == chosen), places.ravel())
+        return slopes.imag.reshape(self._window.scales.shape) * 1e30
 
     def _lone_survival(self, x: Array) -> Array:
         assert self._lone_weights is not None
-        regimes = zip(self._lone_weights, self._process.scales, self._process.forms, strict=True)
+        regimes = zip(self._lone_weights, self._window.scales, self._window.forms, strict=True)
         excess = x - self._depth.offset
         above = (
             weight @ (1 - self._depth.standard_cdf(excess / scale[:, None], form))

@@ -2,13 +2,15 @@
 
 from wxgen.model.depth import Depth, Exponential, Gamma, GeometricUniform
 from wxgen.model.duration import ExponentialDuration, NegativeBinomialDuration
+from wxgen.model.matching import with_moments
 from wxgen.model.model import Model
 from wxgen.model.occurrence import Bernoulli, Markov, Poisson, Season
-from wxgen.model.seasonal import Harmonic
+from wxgen.model.seasonal import Chance, Harmonic, NonNegative, Positive, Shape, by_day
 from wxgen.model.wetness import Level, Wetness
 
 __all__ = [
     "Bernoulli",
+    "Chance",
     "Depth",
     "Exponential",
     "ExponentialDuration",
@@ -19,7 +21,12 @@ __all__ = [
     "Markov",
     "Model",
     "NegativeBinomialDuration",
+    "NonNegative",
     "Poisson",
+    "Positive",
     "Season",
+    "Shape",
     "Wetness",
+    "by_day",
+    "with_moments",
 ]

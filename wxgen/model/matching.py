@@ -25,7 +25,18 @@ class Unreachable(Exception):
 def with_moments(depth: Depth, first: Array, second: Array) -> Depth:
     """The law whose excess over its threshold has this mean and mean square on each day.
 
-    Where `second` is NaN no rain falls, and the law's shape is free.
+    `wxgen.perturb` calls this. For a new law, decorate its solver with `with_moments.register`.
+
+    Parameters
+    ----------
+    depth
+        The law to change.
+    first, second
+        365 means, in mm, and mean squares. Where `second` is NaN no rain falls, and the law's shape is free.
+
+    Returns
+    -------
+    Depth
     """
     raise InputError(f"{depth.kind} depths cannot be perturbed; register a solver with with_moments")
 

@@ -40,7 +40,18 @@ Seasonal = float | tuple[float, ...] | Harmonic
 
 
 def by_day(value: Seasonal) -> Array:
-    """The value on each of the 365 days."""
+    """A seasonal parameter on each day of the year.
+
+    Parameters
+    ----------
+    value
+        One number, twelve from January, or a `Harmonic`.
+
+    Returns
+    -------
+    numpy.ndarray
+        365 values, from 1 January.
+    """
     if isinstance(value, Harmonic):
         cosines, sines = harmonic_basis(len(value.cos))[0], harmonic_basis(len(value.sin))[1]
         # Not a matrix product, whose rounding would depend on the machine's BLAS.

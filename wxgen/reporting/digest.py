@@ -11,7 +11,8 @@ from wxgen.common.types import Array
 from wxgen.common.year import DAYS
 from wxgen.comparison.stretches import Stretches, read_years
 from wxgen.comparison.years import Years, in_years
-from wxgen.ensemble.opening import EnsembleArgument, Members, as_dataset
+from wxgen.ensemble.members import Members
+from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 from wxgen.ensemble.provenance import stored_models
 from wxgen.ensemble.summary import summarize
 from wxgen.laws.states import States

@@ -14,13 +14,13 @@ from wxgen.common.types import Array
 from wxgen.common.year import DAYS, MONTH_NAMES, MONTH_STARTS
 from wxgen.comparison.storage import LIFE_YEARS, mean_storage
 from wxgen.comparison.years import LEAP_DAY, WET_DAY, Years
-from wxgen.ensemble.axis import format_step
+from wxgen.engine.axis import format_step
 from wxgen.ensemble.opening import EnsembleArgument
 from wxgen.kernels import years as kernel
 from wxgen.papers.eagleson import plotting_positions
 from wxgen.records.gauge import ROUNDING, RecordArgument
 from wxgen.reporting.digest import DEFAULT_SPAN, WEATHER, Digest
-from wxgen.verification.checks import PAIRS
+from wxgen.verification.predictions import PAIRS
 from wxgen.verification.verify import Verification
 
 _BLUE, _BROWN, _GREEN, _BAND, _WIDE_BAND = "#1f5fa8", "#b35900", "#2e7d4f", "#b5cfec", "#f6dcb8"

@@ -16,16 +16,18 @@ from matplotlib.figure import Figure
 
 from wxgen.common.files import check_apart, claimed, write_text
 from wxgen.common.types import PathArgument
-from wxgen.comparison.compare import HEADLINES, tabulate
+from wxgen.comparison.compare import tabulate
 from wxgen.comparison.months import monthly_means
-from wxgen.ensemble.axis import format_step
+from wxgen.comparison.rain import HEADLINES
+from wxgen.engine.axis import format_step
 from wxgen.ensemble.opening import EnsembleArgument
-from wxgen.model import Model, Poisson
+from wxgen.model import Model
+from wxgen.processes import process_of
 from wxgen.records.gauge import RecordArgument
 from wxgen.reporting import plots
 from wxgen.reporting.digest import WEATHER, Digest
 from wxgen.reporting.inspection import describe_record
-from wxgen.verification.checks import PAIRS
+from wxgen.verification.predictions import PAIRS
 from wxgen.verification.verify import Verification, verify
 
 
@@ -97,14 +99,7 @@ def _figure(value: float) -> str:
 
 
 def _in_words(model: Model) -> str:
-    events = {"markov": "A Markov chain of wet days", "bernoulli": "Independent wet days"}.get(
-        model.occurrence.kind, "Poisson storms"
-    )
-    words = f"{events} with {model.depth.kind} depths"
-    if isinstance(model.occurrence, Poisson):
-        season = model.occurrence.season
-        words += f", in a season of {season.days:g} days from {season.start}" if season else ""
-        words += ", each spread evenly over its duration" if model.duration else ""
+    words = process_of(model).describe()
     return words + (", and hidden wetness that makes spells and years differ." if model.wetness else ".")
 
 

@@ -1,19 +1,16 @@
 """`perturb`: a model for a changed climate, solved from exact moments."""
 
-import itertools
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from wxgen.common import require
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
 from wxgen.common.year import DAYS, MONTH_NAMES, MONTH_OF_DAY, sum_by_month
-from wxgen.ensemble.provenance import Scenarios, as_models
 from wxgen.laws.states import States
-from wxgen.model import Model, Poisson
+from wxgen.model import Model
 from wxgen.model.adjusting import shift_occurrence
 from wxgen.model.matching import Unreachable, with_moments
 from wxgen.model.model import check_model
@@ -145,10 +142,9 @@ def _with_events(before: States, wanted: Array, pool: Pooling) -> States:
     original = pool(before.events())
     if np.array_equal(wanted, original):
         return before
-    if isinstance(model.occurrence, Poisson) and pool is _each_day:
+    if before.process.proportional and pool is _each_day:
         return shifted(np.log(_ratio(wanted, original)))
-    link = np.log if isinstance(model.occurrence, Poisson) else special.logit
-    ceiling = np.inf if link is np.log else 1 - 1e-9
+    link, ceiling = before.process.link, before.process.most_a_day
     shift, states = np.zeros(DAYS), before
     for _ in range(80):
         found = pool(states.events())
@@ -167,35 +163,3 @@ def _with_events(before: States, wanted: Array, pool: Pooling) -> States:
         )
         raise InputError(_refusal("wet_days", _ratio(wanted, original), day, f"from {low:.3f} to {high:.3f}"))
     return states
-
-
-def scenario_grid(
-    model: Model | Sequence[Model], *, total: Factor = 1.0, wet_days: Factor = 1.0, variability: Factor = 1.0
-) -> Scenarios:
-    """Every combination of the listed factors, as a mapping of names to models that `simulate` takes.
-
-    Each factor holds for the whole year. For others, give `simulate` a dict of `perturb`'s models.
-
-    >>> import wxgen
-    >>> list(wxgen.scenario_grid(wxgen.example("boston"), total=[0.9, 1.0]))
-    ['total=0.9', 'total=1']
-    """
-    models, given = as_models(model), {"total": total, "wet_days": wet_days, "variability": variability}
-    levels = {
-        name: [
-            require.number(name, each, exclusive=True) for each in np.asarray(values, object).ravel().tolist()
-        ]
-        for name, values in given.items()
-    }
-    for name, values in levels.items():
-        if not values or len({f"{value:g}" for value in values}) < len(values):
-            raise InputError(f"{name} must list at least one factor, and none twice")
-    grid = Scenarios()
-    for combination in itertools.product(*levels.values()):
-        factors = dict(zip(levels, combination, strict=True))
-        name = (
-            ",".join(f"{key}={value:g}" for key, value in factors.items() if levels[key] != [1]) or "baseline"
-        )
-        changed = [perturb(each, **factors) for each in models]
-        grid[name], grid.factors[name] = changed[0] if isinstance(model, Model) else changed, factors
-    return grid

@@ -5,15 +5,14 @@ each other.
 """
 
 import numpy as np
-from scipy import special
 
 from wxgen.common.types import Array
 from wxgen.common.year import DAYS
 from wxgen.kernels.quantiles import SMALLEST_DEPTH
-from wxgen.laws.process import Process
 from wxgen.laws.spells import spell_chances
-from wxgen.laws.states import States
-from wxgen.model import Model, Poisson
+from wxgen.laws.window import Window
+from wxgen.model import Model
+from wxgen.processes import process_of
 
 # A longer spell is judged as one of this length, which is no rarer and much quicker.
 _LONGEST_SPELL = 3 * DAYS
@@ -24,22 +23,14 @@ def deeper_days(model: Model, depth: float) -> float:
     """A bound on the mean number of days in a year with `depth` mm or more."""
     if depth <= 0:
         return np.inf
-    year = Process(model, np.arange(DAYS))
+    year = Window(model, np.arange(DAYS))
     # The quantile tables are good to a part in 10,000, and the last random word doubles the furthest tail.
     depth, allowance = depth * (1 - 1e-3), 2 * (1 + 1 / DAYS)
 
     def deeper(depths: Array) -> Array:
         return np.maximum(1 - year.chance_below(depths), 2e-16)[year.regimes]
 
-    if not isinstance(model.occurrence, Poisson):
-        wet = States(model).chances[:, 1::2]
-        return allowance * float(np.sum(wet * deeper(np.array([depth]))[..., 0]))
-    # Of n storms in a day, one must bring an nth of its rain.
-    rates = model.occurrence.rates(model.wetness_effect("occurrence"))[..., None]
-    ends = np.unique(np.geomspace(1, rates.max() + 12 * np.sqrt(rates.max()) + 24, 24).round())
-    chances = -np.diff(special.pdtrc(np.append(0, ends), rates))
-    days = np.sum(chances * np.minimum(ends * deeper(depth / ends), 1), axis=-1)
-    return allowance * float((days + special.pdtrc(ends[-1], rates[..., 0])).mean(axis=1).sum())
+    return allowance * process_of(model).deeper_days(depth, deeper)
 
 
 def longer_spells(model: Model, lengths: Array, members: int, years: int, leap_years: bool) -> Array:
@@ -51,11 +42,6 @@ def longer_spells(model: Model, lengths: Array, members: int, years: int, leap_y
 
 def repeat_chance(model: Model) -> float:
     """A bound on the chance that a day has some given rain above zero, whatever came before it."""
-    shift = model.wetness_effect("occurrence")
-    if isinstance(model.occurrence, Poisson):
-        wet = -np.expm1(-model.occurrence.rates(shift).max())
-    else:
-        wet = np.max(model.occurrence.chances(shift))  # type: ignore[attr-defined]
     depth, commonest = model.depth, 0.0
     for form in set(map(tuple, depth.forms().tolist())):
         if depth.stepped:
@@ -66,7 +52,7 @@ def repeat_chance(model: Model) -> float:
             stored = np.maximum(depths, SMALLEST_DEPTH).astype(np.float32)
             share = (np.unique(stored, return_counts=True)[1].max() + 1) / len(_QUANTILES)
         commonest = max(commonest, share)
-    return float(min(wet * commonest, 1))
+    return float(min(process_of(model).highest_wet_chance() * commonest, 1))
 
 
 def repeated_years(checksums: Array, wet_days: Array, models: list[Model]) -> tuple[int, float]:

@@ -7,16 +7,15 @@ block's rain is checked to be those storms, spread evenly over their durations.
 import numpy as np
 
 from wxgen.common.types import Array
-from wxgen.engine import StormEngine, engine_for
-from wxgen.ensemble.axis import Axis
+from wxgen.engine.axis import Axis
+from wxgen.engine.rain import simulator_for
 from wxgen.model import Model
 
 
 def storm_statistics(model: Model, seed: int, members: Array, axis: Axis) -> dict[str, Array]:
     """Statistics of the storms that arrive in each (member, year, month)."""
-    engine = engine_for(model, axis.leap_years)
-    assert isinstance(engine, StormEngine)
-    row, year, start, _, depth = engine.list_storms(members.astype(np.int64), axis.years, seed)
+    simulator = simulator_for(model, axis.leap_years)
+    row, year, start, _, depth = simulator.list_storms(members.astype(np.int64), 0, axis.years, seed)
     edges = axis.month_edges(axis.years) / axis.steps_a_day
     start = start + axis.new_year(year.astype(np.int64)) / axis.steps_a_day
     months = len(edges) - 1

@@ -1,19 +1,15 @@
-"""Making an ensemble's rain again from the model and seed that it records."""
+"""Making an ensemble again from the model and seed that it records."""
 
 from dataclasses import dataclass
-from functools import partial
 from numbers import Integral
 
-import dask.array as da
 import numpy as np
 
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
-from wxgen.engine import check_simulable
-from wxgen.ensemble.axis import Axis
-from wxgen.ensemble.blocks import Origin, stream
-from wxgen.ensemble.opening import Members
-from wxgen.ensemble.simulate import make_rain
+from wxgen.engine.block import Block
+from wxgen.engine.pipeline import check_simulable, make_block, variables_of
+from wxgen.ensemble.members import Members
 from wxgen.kernels.stream import STREAM_VERSION
 from wxgen.model import Model
 
@@ -23,12 +19,16 @@ _ROUNDING = 1e-4
 
 @dataclass(frozen=True)
 class Provenance:
-    """What made some members: their `numbers`, and for each the position in `models` of its own."""
+    """What made some members: their `numbers`, and for each the position in `models` of its own.
+
+    `variables` are those of the ensemble that the models make.
+    """
 
     seed: int
     models: tuple[Model, ...]
     model_of: Array
     numbers: Array
+    variables: tuple[str, ...]
 
     @classmethod
     def of(cls, members: Members) -> "Provenance | None":
@@ -41,23 +41,28 @@ class Provenance:
         try:
             models, model_of = members.models()
             for model in models:
-                check_simulable(model, members.axis.steps_a_day)
+                check_simulable(model, members.axis)
         except InputError:
             return None
-        return cls(int(seed), models, model_of, numbers)
+        variables = tuple(name for name in variables_of(models) if name in members.arrays)
+        return cls(int(seed), models, model_of, numbers, variables) if variables else None
 
-    def differing_steps(self, rain: Array, rows: slice, axis: Axis) -> Array:
-        """For each of these rows, the number of its steps that are not the seed's, beyond rounding."""
-        again = make_rain(self.models, self.model_of[rows], self.numbers[rows], axis, self.seed)
-        counts = np.zeros(len(rain), np.int64)
-        for row in np.flatnonzero((rain != again).any(axis=1)):
-            counts[row] = np.sum(~np.isclose(rain[row], again[row], rtol=_ROUNDING, atol=_ROUNDING))
+    def differing_steps(self, block: Block, rows: slice) -> Array:
+        """As (variable, member), the number of steps that are not the seed's, beyond rounding."""
+        counts = np.zeros((len(self.variables), len(block.members)), np.int64)
+        if not (counts.size and block.axis.size):
+            return counts
+        again = make_block(
+            self.models, self.model_of[rows], block.members, block.axis, self.seed, self.variables
+        )
+        for own, name in zip(counts, self.variables, strict=True):
+            for row in np.flatnonzero((block[name] != again[name]).any(axis=(1, 2))):
+                own[row] = np.sum(
+                    ~np.isclose(block[name][row], again[name][row], rtol=_ROUNDING, atol=_ROUNDING)
+                )
         return counts
 
-    def count_differing(self, rain: da.Array, axis: Axis) -> int:
-        """The number of steps, over all the members, that are not the seed's."""
-        return sum(stream(rain, partial(self._in_block, axis), label="Reproducing", progress=False))
-
-    def _in_block(self, axis: Axis, rain: Array, origin: Origin) -> int:
-        rows, part = slice(origin[0], origin[0] + len(rain)), axis.part(origin[1], origin[1] + rain.shape[1])
-        return int(self.differing_steps(rain, rows, part).sum()) if rain.size else 0
+    def reproduces(self, members: Members) -> bool:
+        return not any(
+            each.any() for each in members.stream(self.differing_steps, label="Reproducing", progress=False)
+        )

@@ -1,15 +1,16 @@
-"""What `verify` gathers from each block of an ensemble, and how the blocks add up."""
+"""What the checks of rain gather from each block of an ensemble, and how the blocks add up."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from wxgen.common.types import Array
-from wxgen.ensemble.axis import Axis
-from wxgen.ensemble.blocks import Origin
-from wxgen.ensemble.periods import by_month, by_year, daily_totals
+from wxgen.engine.axis import Axis
+from wxgen.engine.block import Block
+from wxgen.engine.periods import by_month, by_year, daily_totals
+from wxgen.engine.variables import RAIN
 from wxgen.kernels.spells import FIRST, LAST, LONGEST, follow_days
-from wxgen.verification.checks import EDGES, PAIRS, WINDOWS
+from wxgen.verification.predictions import EDGES, PAIRS, WINDOWS
 from wxgen.verification.pulses import storm_statistics
 from wxgen.verification.reproduction import Provenance
 
@@ -19,16 +20,9 @@ _MOST_CHECKSUMS = 2_000_000
 
 @dataclass
 class Tally:
-    """`below` counts the windows at or below each edge. `longest` holds the longest dry and wet spells.
-
-    `differing` counts the steps that are not the seed's, and `unexplained` those among them that should be
-    the seed's storms, spread evenly.
-    """
+    """`below` counts the windows at or below each edge. `longest` holds the longest dry and wet spells."""
 
     below: dict[str, Array] = field(default_factory=dict)
-    invalid: int = 0
-    differing: int = 0
-    unexplained: int = 0
     deepest: float = 0.0
     longest: Array = field(default_factory=lambda: np.zeros(2, np.int64))
     checksums: list[Array] = field(default_factory=list)
@@ -38,15 +32,9 @@ class Tally:
     days: int = 0
     continues: bool = False
 
-    def add_steps(self, block: "Tally") -> None:
-        self.invalid += block.invalid
-        self.differing += block.differing
-        self.unexplained += block.unexplained
-
     def add(self, block: "Tally") -> None:
         """Blocks come in C order, so one that continues in time follows the block with its earlier days."""
         self.below = {name: self.below.get(name, 0) + counts for name, counts in block.below.items()}
-        self.add_steps(block)
         self.deepest = max(self.deepest, block.deepest)
         self.checksums += block.checksums
         self.wet_days += block.wet_days
@@ -71,24 +59,10 @@ class Counter:
     lasting: Array
     provenance: Provenance | None
 
-    def steps(self, rain: Array, origin: Origin) -> Tally:
-        """What can be said of any steps, whole years or not."""
-        rows, tally = slice(origin[0], origin[0] + len(rain)), Tally()
-        # NaN fails both comparisons.
-        if rain.size and not (rain.min() >= 0 and rain.max() < np.inf):
-            tally.invalid = int(np.sum(~((rain >= 0) & (rain < np.inf))))
-        if rain.size and self.provenance:
-            axis = self.axis.part(origin[1], origin[1] + rain.shape[1])
-            differing = self.provenance.differing_steps(rain, rows, axis)
-            tally.differing = int(differing.sum())
-            tally.unexplained = int(differing[self.lasting[self.model_of[rows]]].sum())
-        return tally
-
-    def __call__(self, rain: Array, origin: Origin) -> Tally:
-        rows = slice(origin[0], origin[0] + len(rain))
-        axis, model_of = self.axis.part(origin[1], origin[1] + rain.shape[1]), self.model_of[rows]
+    def __call__(self, block: Block, rows: slice) -> Tally:
+        rain, axis, model_of = block[RAIN][:, 0], block.axis, self.model_of[rows]
         lasting, days = self.lasting[model_of], np.require(daily_totals(rain, axis), np.float32, ["C", "W"])
-        tally = replace(self.steps(rain, origin), days=days.shape[1], continues=origin[1] > 0)
+        tally = Tally(days=days.shape[1], continues=axis.first > self.axis.first)
         months = by_month(days, axis)
         pairs, spells, checksums = _in_order(days, axis)
         tally.spells, tally.deepest = (

@@ -1,37 +1,28 @@
 """`verify`: an ensemble against the exact laws of its model."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import dask.array as da
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wxgen.common import require
+from wxgen.common import defaults, require
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
-from wxgen.ensemble.axis import Axis
-from wxgen.ensemble.blocks import Origin, stream
-from wxgen.ensemble.opening import EnsembleArgument, Members, as_dataset, scenarios_of
+from wxgen.engine.block import Block
+from wxgen.engine.variables import VARIABLES
+from wxgen.ensemble.members import Members, scenarios_of
+from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 from wxgen.ensemble.provenance import ModelArgument
 from wxgen.model import Model
-from wxgen.verification import extremes
-from wxgen.verification.checks import (
-    EDGES,
-    STATISTICS,
-    WINDOWS,
-    Prediction,
-    mean_p_values,
-    p_values,
-    predict,
-    statistics_of,
-    variance_inflation,
-)
+from wxgen.verification.rain import RainChecks
 from wxgen.verification.reproduction import Provenance
-from wxgen.verification.tally import Counter, Tally
+from wxgen.verification.stage_checks import Sample, StageChecks
+
+CHECKS: list[type[StageChecks]] = [RainChecks]
 
 # What the `gap` of a row means, where it is not that between two CDFs.
 _FINDINGS = {
@@ -41,7 +32,10 @@ _FINDINGS = {
     "longest wet spell": "{:,.0f} days is too long for so many years",
     "repeated years": "{:,.0f} years are copies of others",
 }
-_WHOLE = "all years"
+_NOT_THE_SEEDS = (
+    "steps differ from those that the stored model and seed make. If they were changed on purpose, give the "
+    "model (--model) to check them against the laws alone"
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -112,7 +106,7 @@ def verify(
     ensemble: EnsembleArgument,
     *,
     model: ModelArgument | None = None,
-    false_alarm: float = 0.001,
+    false_alarm: float = defaults.FALSE_ALARM,
     progress: bool | None = None,
 ) -> Verification:
     """Check an ensemble, or its file, against exact laws, and make its rain again from its seed.
@@ -166,139 +160,82 @@ def verify(
     return Verification(table, curves, years, false_alarm, faults, reproduced)
 
 
-def _predict_all(
-    models: tuple[Model, ...], leap_years: bool, _: Array, origin: Origin
-) -> dict[str, Prediction]:
-    model = models[origin[0]]
-    return {statistic: predict(model, statistic, leap_years) for statistic in statistics_of(model)}
-
-
 def _check(
     ensemble: xr.Dataset, given: Model | Sequence[Model] | None, progress: bool | None
 ) -> Verification:
     """One scenario, with p-values that do not yet allow for the number of rows."""
     everything = Members.of(ensemble)
     members, provenance = everything.whole_years(), Provenance.of(everything)
-    axis, (models, model_of) = members.axis, members.models(given)
-    lasting = np.array([model.duration is not None for model in models])
-    _check_listable(provenance, lasting[model_of])
-    solve = partial(_predict_all, models, axis.leap_years)
-    solved = list(stream(da.arange(len(models), chunks=1), solve, label="Solving", progress=progress))
-    unchecked = np.full((len(WINDOWS), EDGES), np.nan)
-    edges = {
-        statistic: np.stack([each[statistic].edges if statistic in each else unchecked for each in solved])
-        for statistic in STATISTICS
-        if any(statistic in each for each in solved)
-    }
-    tally = Tally()
-    counter = Counter(axis, model_of, edges, lasting, provenance)
-    for block in stream(members.rain, counter, label="Verifying", progress=progress):
-        tally.add(block)
-    # The laws are for whole years, but the steps before and after those must be sound too.
-    first = axis.first - everything.axis.first
-    for start, stop in ((0, first), (first + axis.size, everything.axis.size)):
-        if stop > start:
-            part = replace(counter, axis=everything.axis.part(start, stop))
-            for block in stream(
-                everything.rain[:, start:stop], part.steps, label="Verifying", progress=False
-            ):
-                tally.add_steps(block)
+    sample = Sample(members, *members.models(given), provenance, progress)
+    checks = [each(sample) for each in CHECKS if set(each.variables) <= set(members.arrays)]
+    if not checks:
+        raise InputError(f"there are no checks of {', '.join(members.arrays)} alone; give the whole ensemble")
+    invalid, differing = _read(everything, sample, checks)
+    findings = [each.judge(differing) for each in checks]
 
-    sizes = np.bincount(model_of)
-    table, curves = _judge_laws(tally, axis, models, sizes, solved)
-    if not lasting.all():
-        by_days = [
-            (model, int(size)) for model, size in zip(models, sizes, strict=True) if not model.duration
-        ]
-        table = pd.concat([table, _judge_extremes(tally, axis, by_days)])
-    reproduced = None if provenance is None else not tally.differing
+    changed = sum(int(each.sum()) for each in differing.values())
+    reproduced = None if provenance is None else not changed
     # Members that have lost their numbers were only guessed to be the first ones.
     if not reproduced and "realization" not in ensemble.coords:
         reproduced = None
-        if tally.unexplained:
-            raise InputError(
-                "storms with durations are verified by listing them again, which needs each member's number; "
-                "keep the realization coordinate"
-            )
-    numbers = members.numbers[lasting[model_of]]
     faults = {
-        "steps hold missing, negative or infinite values": tally.invalid,
-        "steps hold rain that is not that of the seed's storms": tally.unexplained,
-        "members have storms whose durations follow another law than the given one": (
-            _other_durations(provenance, models, model_of) if provenance else 0
-        ),
-        "members have the number, and so the storms, of another": len(numbers) - len(np.unique(numbers)),
-        "steps differ from the rain that the stored model and seed make. If it was changed on purpose, give "
-        "the model (--model) to check it against the laws alone": (
-            tally.differing if reproduced is False and given is None and not tally.unexplained else 0
-        ),
+        **{_impossible(name): count for name, count in invalid.items()},
+        **{fault: count for each in findings for fault, count in each.faults.items()},
+        _NOT_THE_SEEDS: changed if reproduced is False and given is None else 0,
     }
-    found = tuple(f"{count:,} {fault}" for fault, count in faults.items() if count)
-    return Verification(table, curves, len(axis.years) * len(model_of), 0.0, found, reproduced)
-
-
-def _check_listable(provenance: Provenance | None, lasting: Array) -> None:
-    """`lasting` marks the members that are to be checked as storms with durations."""
-    if lasting.any() and not (
-        provenance
-        and all(provenance.models[each].duration for each in np.unique(provenance.model_of[lasting]))
-    ):
-        raise InputError(
-            "storms with durations are verified by listing them again from the seed, and this ensemble does "
-            "not record a seed of this random stream for such a model; verify it as it was simulated"
-        )
-
-
-def _other_durations(provenance: Provenance, models: Sequence[Model], model_of: Array) -> int:
-    """Storms are listed again from the stored model, so their durations are known to follow its law."""
-    pairs, counts = np.unique([model_of, provenance.model_of], axis=1, return_counts=True)
-    return sum(
-        int(count)
-        for (given, stored), count in zip(pairs.T, counts, strict=True)
-        if models[given].duration not in (None, provenance.models[stored].duration)
+    curves = [each.curves for each in findings if each.curves is not None]
+    return Verification(
+        table=pd.concat([each.table for each in findings]),
+        curves=pd.concat(curves) if curves else pd.DataFrame(),
+        years=len(members.axis.years) * len(members.numbers),
+        false_alarm=0.0,
+        faults=tuple(f"{count:,} {fault}" for fault, count in faults.items() if count),
+        reproduced=reproduced,
     )
 
 
-def _judge_laws(
-    tally: Tally, axis: Axis, models: Sequence[Model], sizes: Array, solved: list[dict[str, Prediction]]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A row and a curve for each statistic and window. `sizes` counts each model's members."""
-    years, windows = len(axis.years), pd.Index(WINDOWS, name="window")
-    leap_share = axis.size / axis.steps_a_day / years - 365
-    inflations = np.array([variance_inflation(model, years) for model in models])
-    rows, curves = {}, {}
-    for statistic, below in tally.below.items():
-        checked = np.array([statistic in each for each in solved])
-        predictions = [each[statistic] for each in solved if statistic in each]
-        samples, inflation = years * int(sizes[checked].sum()), inflations[checked].max(axis=0)
-        shares = np.outer(sizes[checked] / sizes[checked].sum(), [1 - leap_share, leap_share])
-        chances = np.einsum("ml,mwlse->wse", shares, np.stack([each.chances for each in predictions]))
-        edges = np.tensordot(shares.sum(axis=1), np.stack([each.edges for each in predictions]), 1)
-        exact, simulated = chances.mean(axis=1), below / samples
-        smallest = p_values(below, samples, chances, inflation).min(axis=1)
-        rows[statistic] = np.abs(simulated - exact).max(axis=1), smallest * EDGES
-        if statistic == "total":
-            rows["mean"] = mean_p_values(below, samples, chances, edges, inflation)
-        points = {"x": edges.ravel(), "exact": exact.ravel(), "simulated": simulated.ravel()}
-        curves[statistic] = pd.DataFrame(points, windows.repeat(EDGES))
-    tables = {name: pd.DataFrame({"gap": gap, "p_value": p}, windows) for name, (gap, p) in rows.items()}
-    return pd.concat(tables, names=["statistic"]), pd.concat(curves, names=["statistic"])
+def _impossible(name: str) -> str:
+    lowest = VARIABLES[name].lowest
+    return f"steps of {name} hold missing, {'negative' if lowest == 0 else 'too low'} or infinite values"
 
 
-def _judge_extremes(tally: Tally, axis: Axis, models: list[tuple[Model, int]]) -> pd.DataFrame:
-    """The rows for the whole ensemble, from each model and its number of members."""
-    years, deeper, longer = len(axis.years), 0.0, np.zeros(2)
-    for model, members in models:
-        deeper += members * years * extremes.deeper_days(model, tally.deepest) if deeper < 1 else 0
-        if longer.min() < 1:
-            longer += extremes.longer_spells(model, tally.longest, members, years, axis.leap_years)
-    rows = {
-        "deepest day": (tally.deepest, deeper),
-        "longest dry spell": (tally.longest[0], longer[0]),
-        "longest wet spell": (tally.longest[1], longer[1]),
-        "repeated years": extremes.repeated_years(
-            np.concatenate(tally.checksums), np.concatenate(tally.wet_days), [model for model, _ in models]
-        ),
-    }
-    index = pd.MultiIndex.from_product([list(rows), [_WHOLE]], names=["statistic", "window"])
-    return pd.DataFrame(list(rows.values()), index, ["gap", "p_value"], float)
+def _read(
+    everything: Members, sample: Sample, checks: list[StageChecks]
+) -> tuple[dict[str, int], dict[str, Array]]:
+    """Feed the checks. Count each variable's impossible steps, and each member's that are not the seed's."""
+    whole, provenance = sample.members, sample.provenance
+    made_again = provenance.variables if provenance else ()
+    invalid, differing = (
+        np.zeros(len(whole.arrays), int),
+        np.zeros((len(made_again), len(whole.numbers)), int),
+    )
+    # The laws are for whole years, but the steps before and after those must be sound too.
+    start = whole.axis.first - everything.axis.first
+    ends = everything.select(stop=start), everything.select(start=start + whole.axis.size)
+    for part, fed in ((whole, checks), *((end, []) for end in ends if end.axis.size)):
+        examine = partial(_examine, provenance, [each.counter() for each in fed])
+        for rows, impossible, changed, counted in part.stream(
+            examine, label="Verifying", progress=sample.progress
+        ):
+            invalid += impossible
+            differing[:, rows] += changed
+            for each, own in zip(fed, counted, strict=True):
+                each.add(own)
+    return dict(zip(whole.arrays, invalid.tolist(), strict=True)), dict(
+        zip(made_again, differing, strict=True)
+    )
+
+
+def _examine(
+    provenance: Provenance | None, counters: list[Callable[[Block, slice], Any]], block: Block, rows: slice
+) -> tuple[slice, list[int], Array | int, list[Any]]:
+    impossible = [_count_impossible(values, VARIABLES[name].lowest) for name, values in block.arrays.items()]
+    changed = provenance.differing_steps(block, rows) if provenance else 0
+    return rows, impossible, changed, [counter(block, rows) for counter in counters]
+
+
+def _count_impossible(values: Array, lowest: float) -> int:
+    # NaN fails both comparisons.
+    if not values.size or (values.min() >= lowest and values.max() < np.inf):
+        return 0
+    return int(np.sum(~((values >= lowest) & (values < np.inf))))

@@ -1,4 +1,4 @@
-"""Running a function over an array's blocks, a batch at a time, in bounded memory on any scheduler."""
+"""Running a function over arrays' chunks, a batch at a time, in bounded memory on any scheduler."""
 
 import itertools
 import math
@@ -6,7 +6,7 @@ import os
 import sys
 import threading
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import nullcontext
 from contextvars import copy_context
@@ -24,13 +24,23 @@ from wxgen.common.types import Array
 from wxgen.ensemble.chunks import check_chunk_count
 
 Origin = tuple[int, ...]
+Chunks = dict[str, Array]
 
 _KEPT = threading.local()
 
 
-def stream(
-    array: da.Array,
-    function: Callable[[Array, Origin], Any],
+def stream(array: da.Array, function: Callable[[Array, Origin], Any], **options: Any) -> Iterator[Any]:
+    """`stream_together` for one array."""
+    return stream_together({"": array}, partial(_on_only, function), **options)
+
+
+def _on_only(function: Callable[[Array, Origin], Any], chunks: Chunks, origin: Origin) -> Any:
+    return function(chunks[""], origin)
+
+
+def stream_together(
+    arrays: Mapping[str, da.Array],
+    function: Callable[[Chunks, Origin], Any],
     *,
     label: str,
     progress: bool | None = None,
@@ -38,17 +48,19 @@ def stream(
     batch: int = 3,
     overlap: bool = True,
 ) -> Iterator[Any]:
-    """Yield `function(block, position of its first value)` for each block, in C order.
+    """Yield `function(each array's chunk, position of their first value)` for each chunk, in C order.
 
-    A batch has `batch` blocks for each thread, and with `overlap` the next is computed while the caller
-    deals with this one. Batches whose blocks are all marked `done` are skipped. The progress bar is shown
+    The arrays are chunked alike, and computed together so that what they share is made once.
+    A batch has `batch` chunks for each thread, and with `overlap` the next is computed while the caller
+    deals with this one. Batches whose chunks are all marked `done` are skipped. The progress bar is shown
     on a terminal, unless `progress` says otherwise.
     """
+    array = next(iter(arrays.values()))
     check_chunk_count(array.npartitions)
     starts = [np.cumsum((0, *sizes[:-1])) for sizes in array.chunks]
     results = da.map_blocks(
-        partial(_boxed, function, starts),
-        array,
+        partial(_boxed, function, starts, list(arrays)),
+        *arrays.values(),
         chunks=tuple((1,) * count for count in array.numblocks),
         meta=np.empty((0,) * array.ndim, object),
         name=f"{label.lower()}-{uuid.uuid4().hex}",
@@ -88,7 +100,7 @@ def _ahead() -> ThreadPoolExecutor:
     return _KEPT.executor
 
 
-def with_origin(block: Array, origin: Origin) -> tuple[Array, Origin]:
+def with_origin(block: Any, origin: Origin) -> tuple[Any, Origin]:
     return block, origin
 
 
@@ -97,12 +109,15 @@ def region_of(block: Array, origin: Origin) -> tuple[slice, ...]:
 
 
 def _boxed(
-    function: Callable[[Array, Origin], Any], starts: list[Array], block: Array, block_id: Any = None
+    function: Callable[[Chunks, Origin], Any],
+    starts: list[Array],
+    names: list[str],
+    *chunks: Array,
+    block_id: Any = None,
 ) -> Array:
-    box = np.empty((1,) * block.ndim, object)
-    box.flat[0] = function(
-        block, tuple(int(along[index]) for along, index in zip(starts, block_id, strict=True))
-    )
+    box = np.empty((1,) * len(starts), object)
+    origin = tuple(int(along[index]) for along, index in zip(starts, block_id, strict=True))
+    box.flat[0] = function(dict(zip(names, chunks, strict=True)), origin)
     return box
 
 
@@ -114,7 +129,7 @@ def _threads() -> int:
 
 
 def _windows(counts: tuple[int, ...], size: int) -> Iterator[tuple[slice, ...]]:
-    """Boxes of up to `size` blocks that follow one another in C order."""
+    """Boxes of up to `size` chunks that follow one another in C order."""
     strides = [max(1, size // math.prod(counts[axis + 1 :])) for axis in range(len(counts))]
     corners = itertools.product(
         *(range(0, count, stride) for count, stride in zip(counts, strides, strict=True))

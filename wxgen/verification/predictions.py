@@ -1,4 +1,4 @@
-"""The checks that `verify` makes: what each law predicts, and how surprising a count is."""
+"""What each law of rain predicts, and how surprising a count is."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,14 +9,14 @@ from scipy import special
 
 from wxgen import laws
 from wxgen.common.types import Array
-from wxgen.common.year import DAYS, FEBRUARY_28, MONTH_LENGTHS, MONTH_NAMES, MONTH_STARTS
+from wxgen.common.year import DAYS, MONTH_LENGTHS, MONTH_NAMES, MONTH_STARTS
 from wxgen.laws.counts import count_law, wet_day_law
 from wxgen.laws.maxima import MaximumLaw
-from wxgen.laws.process import Process, window_days
 from wxgen.laws.spells import wet_dry_pair_law
 from wxgen.laws.totals import total_law
-from wxgen.model import Model, Poisson
-from wxgen.model.occurrence import DailyChain
+from wxgen.laws.window import Window, window_days
+from wxgen.model import Model
+from wxgen.processes import process_of
 
 WINDOWS = (*MONTH_NAMES, "year")
 _STARTS, _LENGTHS = np.append(MONTH_STARTS, 0), np.append(MONTH_LENGTHS, DAYS)
@@ -30,7 +30,7 @@ EDGES = len(_QUANTILES) + 1
 _ROUNDING = 4e-6
 
 PAIRS = "wet-dry pairs"
-_LAWS: dict[str, Callable[[Process], laws.Law]] = {
+_LAWS: dict[str, Callable[[Window], laws.Law]] = {
     "total": partial(total_law, series=True),
     "maximum": MaximumLaw,
     "count": count_law,
@@ -38,18 +38,6 @@ _LAWS: dict[str, Callable[[Process], laws.Law]] = {
     PAIRS: wet_dry_pair_law,
 }
 STATISTICS = tuple(_LAWS)
-
-
-def statistics_of(model: Model) -> tuple[str, ...]:
-    """Storms that fall at an instant cannot be told apart within a step, but the days they wet can.
-
-    Storms that last are listed again, and their days have no laws of their own.
-    """
-    if model.duration:
-        return "total", "maximum", "count"
-    if isinstance(model.occurrence, Poisson):
-        return "total", "wet days", PAIRS
-    return "total", "maximum", "count", PAIRS
 
 
 @dataclass(frozen=True)
@@ -64,31 +52,17 @@ class Prediction:
 def predict(model: Model, statistic: str, leap_years: bool) -> Prediction:
     edges, chances = np.empty((len(WINDOWS), EDGES)), np.empty((len(WINDOWS), 2, 2, EDGES))
     for window, (first, days) in enumerate(zip(_STARTS.tolist(), _LENGTHS.tolist(), strict=True)):
-        law = _LAWS[statistic](Process(model, window_days(first, days, leap=False)))
+        law = _LAWS[statistic](Window(model, window_days(first, days, leap=False)))
         edges[window] = _choose_edges(law)
         sides = np.outer([1 - _ROUNDING, 1 + _ROUNDING], edges[window])
         chances[window] = law.cdf(sides)
         if leap_years and window in (_FEBRUARY, _YEAR):
-            chances[window, 1] = _LAWS[statistic](
-                Process(model, window_days(first, days + 1, leap=True))
-            ).cdf(sides)
+            chances[window, 1] = _LAWS[statistic](Window(model, window_days(first, days + 1, leap=True))).cdf(
+                sides
+            )
     if leap_years:
-        chances += np.outer(_leap_day_trace(model), [-1, 1])[:, None, :, None]
+        chances += np.outer(process_of(model).leap_day_trace(_STARTS), [-1, 1])[:, None, :, None]
     return Prediction(edges, chances)
-
-
-def _leap_day_trace(model: Model) -> Array:
-    """For each window, how far 29 February's extra step can have moved a chain's state by its start.
-
-    This matters only for a seasonal chain that remembers for weeks.
-    """
-    if not isinstance(model.occurrence, DailyChain):
-        return np.zeros(len(WINDOWS))
-    after_dry, after_wet = model.occurrence.chances()
-    wet, slopes = model.occurrence.wet_chances()[FEBRUARY_28], after_wet - after_dry
-    moved = abs(after_dry[FEBRUARY_28] + (slopes[FEBRUARY_28] - 1) * wet)
-    remembered = np.cumprod(np.roll(np.abs(slopes), -FEBRUARY_28 - 1))
-    return moved * remembered[(_STARTS - FEBRUARY_28 - 1) % DAYS] / max(1 - remembered[-1], 1e-3)
 
 
 def _choose_edges(law: laws.Law) -> Array:
@@ -119,23 +93,14 @@ def variance_inflation(model: Model, years: int) -> Array:
     """
     lags = np.arange(1, min(years, 100_000))
     gaps = (DAYS * lags[:, None] - _LENGTHS + 1).astype(float)
-    memory = np.zeros(gaps.shape)
-    if isinstance(model.occurrence, DailyChain):
-        after_dry, after_wet = model.occurrence.chances(model.wetness_effect("occurrence"))
-        daily = np.abs(after_wet - after_dry).max(axis=1)
-        between = [
-            np.roll(daily, -first - days)[: DAYS - days + 1].prod()
-            for first, days in zip(_STARTS, _LENGTHS, strict=True)
-        ]
-        memory += np.outer(daily.prod() ** (lags - 1), between)
+    process = process_of(model)
+    memory = process.memory(_STARTS, _LENGTHS, lags)
     if model.wetness:
         memory += sum((1 - 1 / level.days) ** gaps for level in (model.wetness.fast, model.wetness.slow))
     inflation = 1 + 2 * (1 - lags / years) @ np.minimum(memory, 1)
     if len(lags) < years - 1:
         inflation += 2 * (years - len(lags)) * np.minimum(memory[-1], 1)
-    season = model.occurrence.season if isinstance(model.occurrence, Poisson) else None
-    # One season's length can reach into two years, but no further.
-    return np.minimum(inflation * (2 if season and season.longest > season.shortest else 1), years)
+    return np.minimum(inflation * process.years_a_season, years)
 
 
 def p_values(below: Array, samples: int, chances: Array, inflation: Array) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wxgen.common.types import Array
-from wxgen.ensemble.axis import Axis
+from wxgen.engine.axis import Axis
 from wxgen.kernels.reduce import reduce_periods
 
 

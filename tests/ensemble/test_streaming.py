@@ -8,7 +8,7 @@ import xarray as xr
 
 import wxgen
 from tests.models import CHAIN
-from wxgen.ensemble.blocks import stream
+from wxgen.ensemble.streaming import stream
 
 
 def test_without_overlap_nothing_is_computed_while_the_caller_works():

@@ -1,0 +1,43 @@
+"""The defaults that Python and the command line share, each defined here and nowhere else."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    """Those of `simulate`."""
+
+    years: int = 100
+    members: int | None = None
+    seed: int | None = None
+    start_year: int = 2001
+    calendar: str = "standard"
+    step: Any = "1D"
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """Those of `fit`. None leaves the choice to the record, by the values below."""
+
+    occurrence: str | None = None
+    depth: str = "gamma"
+    seasons: str = "monthly"
+    threshold: float | None = None
+    wetness: bool | None = None
+    estimator: str = "moments"
+    gap: Any = None
+    duration: str | None = None
+
+
+RUN, FIT = RunOptions(), FitOptions()
+
+DAILY_OCCURRENCE, SUBDAILY_OCCURRENCE = "markov", "poisson"
+WET_DAY_THRESHOLD, STORM_THRESHOLD = 0.1, 0.0
+DURATION = "exponential"
+YEARS_FOR_WETNESS = 5
+
+FALSE_ALARM = 0.001
+WINDOW_DAYS = 365
+# Of `wxgen run`, which chooses its own number of members.
+YEARS_IN_ALL = 10_000

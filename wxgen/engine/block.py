@@ -1,0 +1,29 @@
+"""What one chunk of an ensemble holds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from wxgen.common.types import Array
+from wxgen.engine.axis import Axis
+
+
+@dataclass(frozen=True)
+class Block:
+    """Named arrays on (member, station, time), for the numbered `members` and the steps of `axis`.
+
+    One gauge is a station axis of length 1, which is dropped at the public edge.
+    """
+
+    arrays: Mapping[str, Array]
+    axis: Axis
+    members: Array
+    stations: int = 1
+
+    def __getitem__(self, name: str) -> Array:
+        return self.arrays[name]
+
+    def during(self, name: str, axis: Axis) -> Array:
+        """One variable, for some of the block's own steps."""
+        assert axis.steps_a_day == self.axis.steps_a_day
+        start = axis.first - self.axis.first
+        return self.arrays[name][..., start : start + axis.size]

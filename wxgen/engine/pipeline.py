@@ -1,0 +1,63 @@
+"""The stages in order, and the making of a block by running them."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from wxgen.common.types import Array
+from wxgen.engine.axis import Axis
+from wxgen.engine.block import Block
+from wxgen.engine.rain import RainStage
+from wxgen.engine.stage import Stage
+from wxgen.engine.variables import VARIABLES
+from wxgen.model import Model
+
+STAGES: list[Stage] = [RainStage()]
+
+
+def variables_of(models: Sequence[Model]) -> tuple[str, ...]:
+    """Those that every one of the models makes, in the order of the table."""
+    made = [{name for stage in STAGES for name in stage.variables(model)} for model in models]
+    return tuple(name for name in VARIABLES if all(name in each for each in made))
+
+
+def check_simulable(model: Model, axis: Axis) -> None:
+    for stage, own in _plan(model, axis, VARIABLES):
+        stage.check(model, own)
+
+
+def make_block(
+    models: Sequence[Model], model_of: Array, members: Array, axis: Axis, seed: int, variables: Sequence[str]
+) -> Block:
+    """The weather of the numbered `members`. `model_of` is each one's position in `models`."""
+    members, arrays = members.astype(np.int64), {}
+    for position in np.unique(model_of).tolist():
+        own = model_of == position
+        block = _run(models[position], members[own], axis, seed, variables)
+        if own.all():
+            return block
+        for name, values in block.arrays.items():
+            if name not in arrays:
+                arrays[name] = np.empty((len(members), *values.shape[1:]), values.dtype)
+            arrays[name][own] = values
+    return Block(arrays, axis, members)
+
+
+def _plan(model: Model, axis: Axis, variables: Collection[str]) -> list[tuple[Stage, Axis]]:
+    """The stages up to the last that has a hand in these variables, each with the steps that it must make."""
+    plan: list[tuple[Stage, Axis]] = []
+    for stage in reversed(STAGES):
+        made = stage.variables(model)
+        if made and (plan or any(name in variables for name in made)):
+            plan.insert(0, (stage, axis))
+            axis = stage.source_axis(axis)
+    return plan
+
+
+def _run(model: Model, members: Array, axis: Axis, seed: int, variables: Sequence[str]) -> Block:
+    block = Block({}, axis, members)
+    for stage, own in _plan(model, axis, variables):
+        made = stage.make(block, model, own, seed)
+        kept = {name: block.during(name, own) for name in block.arrays if name not in made}
+        block = Block(kept | made, own, members, block.stations)
+    return Block({name: block[name] for name in variables}, axis, members, block.stations)

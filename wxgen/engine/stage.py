@@ -1,0 +1,36 @@
+"""What the engine asks of a stage."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from wxgen.common.types import Array
+from wxgen.engine.axis import Axis
+from wxgen.engine.block import Block
+from wxgen.model import Model
+
+
+class Stage(ABC):
+    """Adds variables to the block of the stages before it, or refines one that is there."""
+
+    # The days before and after its own that it must see of the earlier stages.
+    margin: ClassVar[tuple[int, int]] = (0, 0)
+
+    @abstractmethod
+    def variables(self, model: Model) -> tuple[str, ...]:
+        """Those that it makes or refines. A model without its table has none, and the stage is left out."""
+
+    def check(self, model: Model, axis: Axis) -> None:  # noqa: B027
+        """Refuse, before any work is done, what it cannot make."""
+
+    def source_axis(self, axis: Axis) -> Axis:
+        """The steps that the earlier stages must make, for this one to make those of `axis`."""
+        before, after = (days * axis.steps_a_day for days in self.margin)
+        return axis.part(-before, axis.size + after)
+
+    @abstractmethod
+    def make(self, source: Block, model: Model, axis: Axis, seed: int) -> dict[str, Array]:
+        """Its variables for the steps of `axis`, as float32 (member, station, time).
+
+        A value may depend on the seed, the member, the station and the date, and never on where `axis` begins
+        or ends. The arrays of `source` are not to be changed.
+        """

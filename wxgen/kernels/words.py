@@ -1,0 +1,203 @@
+"""The random words of one gauge, drawn from the stream and fed to the kernels a year at a time.
+
+The kernels of chain.py, levels.py, storms.py and pulses.py draw nothing: they are given a year's words and
+the state before it. Whatever correlates several gauges' words takes the place of this module alone. The loops
+are compiled, so that a year's words are used while they are still in the nearest cache.
+"""
+
+from numpy import uint64
+
+from wxgen.common.types import Array
+from wxgen.kernels.chain import Chain, chain_year, prepare_chain, wet_at_origin, year_as_map
+from wxgen.kernels.jit import helper, kernel
+from wxgen.kernels.levels import UNKNOWN, last_redraws, levels_at_origin
+from wxgen.kernels.plan import Days, Scratch, Variates
+from wxgen.kernels.pulses import Pulses, add_storms, clear_ahead
+from wxgen.kernels.storms import Arrivals, Durations, Storms, count_storms, make_storms, prepare_storms
+from wxgen.kernels.stream import (
+    DEPTH,
+    LEVEL,
+    OCCURRENCE,
+    ORIGIN,
+    ORIGIN_YEAR,
+    SEASON,
+    STATION_STRIDE,
+    STORM,
+    fill_year,
+    leap_index,
+    philox,
+)
+
+# The seed, the member, and the station's bits of the counter.
+Source = tuple[int, int, int]
+
+
+@helper
+def _words(source: Source, slot: int, year: int, purpose: int) -> tuple[int, ...]:
+    return philox(source[0], slot, year, source[1], purpose + source[2])
+
+
+@helper
+def _draw(out: Array, source: Source, year: int, purpose: int) -> None:
+    fill_year(out, source[0], year, source[1], purpose + source[2])
+
+
+@helper
+def _draw_occurrence(days: Days, scratch: Scratch, source: Source, year: int) -> None:
+    if days.has_levels:
+        _draw(scratch.level_words, source, year, LEVEL)
+    _draw(scratch.occurrence_words, source, year, OCCURRENCE)
+
+
+@helper
+def _levels_before(days: Days, scratch: Scratch, source: Source, year: int) -> int:
+    """The wetness levels as `year` begins, found by looking back to the last redraw of each."""
+    if not days.has_levels:
+        return 0
+    levels, unknown = 0, UNKNOWN
+    for earlier in range(year - 1, ORIGIN_YEAR - 1, -1):
+        _draw(scratch.level_words, source, earlier, LEVEL)
+        levels, unknown = last_redraws(days, scratch, leap_index(earlier, days.leap_years), levels, unknown)
+        if not unknown:
+            return levels
+    return levels | unknown & levels_at_origin(_words(source, LEVEL, ORIGIN_YEAR, ORIGIN)[0])
+
+
+@helper
+def _wet_before(days: Days, chain: Chain, scratch: Scratch, source: Source, year: int) -> uint64:
+    """Whether the day before `year` was wet, found by looking back until the chain has forgotten its past."""
+    wet, flips = uint64(0), uint64(1)
+    for earlier in range(year - 1, ORIGIN_YEAR - 1, -1):
+        levels = _levels_before(days, scratch, source, earlier)
+        _draw_occurrence(days, scratch, source, earlier)
+        wet, flips = year_as_map(
+            days, chain, scratch, leap_index(earlier, days.leap_years), levels, wet, flips
+        )
+        if not flips:
+            return wet
+    return wet ^ wet_at_origin(chain, _words(source, OCCURRENCE, ORIGIN_YEAR, ORIGIN)[0])
+
+
+@kernel
+def fill_chain(
+    out: Array,
+    members: Array,
+    station: int,
+    first_year: int,
+    years: int,
+    seed: int,
+    days: Days,
+    chain: Chain,
+    depths: Variates,
+    scratch: Scratch,
+) -> None:
+    """Fill `out[row]` with whole years of `members[row]`."""
+    prepare_chain(days, chain, depths, scratch)
+    for row, member in enumerate(members):
+        source, done = (seed, member, STATION_STRIDE * station), 0
+        wet = _wet_before(days, chain, scratch, source, first_year)
+        levels = _levels_before(days, scratch, source, first_year)
+        for year in range(first_year, first_year + years):
+            leap = leap_index(year, days.leap_years)
+            _draw_occurrence(days, scratch, source, year)
+            _draw(scratch.depth_words, source, year, DEPTH)
+            wet, levels = chain_year(out[row, done:], days, chain, depths, scratch, leap, wet, levels)
+            done += 365 + leap
+
+
+@helper
+def _storms_of_year(
+    storms: Storms,
+    source: Source,
+    year: int,
+    levels: int,
+    days: Days,
+    arrivals: Arrivals,
+    depths: Variates,
+    durations: Durations,
+    scratch: Scratch,
+) -> tuple[int, int]:
+    """Fill `storms`; return how many there are, and the levels at the year's end."""
+    leap = leap_index(year, days.leap_years)
+    _draw_occurrence(days, scratch, source, year)
+    count, levels = count_storms(storms, days, arrivals, scratch, leap, levels)
+    for index in range(count):
+        words = _words(source, storms.slots[index], year, STORM)
+        storms.start_words[index], storms.depth_words[index], storms.duration_words[index] = words[:3]
+    if arrivals.has_season:
+        for later in range(2):
+            storms.season_words[later] = _words(source, 0, year - 1 + later, SEASON)[0]
+    return make_storms(storms, count, arrivals, depths, durations, scratch, leap), levels
+
+
+@kernel
+def fill_pulses(
+    out: Array,
+    members: Array,
+    station: int,
+    first_year: int,
+    years: int,
+    seed: int,
+    steps_a_day: int,
+    days: Days,
+    arrivals: Arrivals,
+    depths: Variates,
+    durations: Durations,
+    scratch: Scratch,
+    storms: Storms,
+    pulses: Pulses,
+) -> None:
+    """Fill `out[row]` with whole years of `members[row]`, with the tails of earlier years' storms."""
+    prepare_storms(days, arrivals, scratch)
+    earliest, lead = first_year - (durations.longest + 364) // 365, 0
+    for year in range(earliest, first_year):
+        lead += (365 + leap_index(year, days.leap_years)) * steps_a_day
+    for row, member in enumerate(members):
+        source, rain, new_year, cleared = (seed, member, STATION_STRIDE * station), out[row], -lead, 0
+        levels = _levels_before(days, scratch, source, earliest)
+        for year in range(earliest, first_year + years):
+            count, levels = _storms_of_year(
+                storms, source, year, levels, days, arrivals, depths, durations, scratch
+            )
+            length = (365 + leap_index(year, days.leap_years)) * steps_a_day
+            cleared = clear_ahead(rain, cleared, new_year + length + durations.longest * steps_a_day)
+            add_storms(rain, new_year, storms, pulses, count, steps_a_day)
+            new_year += length
+
+
+@kernel
+def list_storms(
+    out: Array,
+    members: Array,
+    station: int,
+    first_year: int,
+    years: int,
+    seed: int,
+    days: Days,
+    arrivals: Arrivals,
+    depths: Variates,
+    durations: Durations,
+    scratch: Scratch,
+    storms: Storms,
+) -> int:
+    """Write a column of row, year, start, duration and depth for each storm that `out` has room for.
+
+    Returns the number of storms, whether or not they all fitted.
+    """
+    prepare_storms(days, arrivals, scratch)
+    found = 0
+    for row, member in enumerate(members):
+        source = (seed, member, STATION_STRIDE * station)
+        levels = _levels_before(days, scratch, source, first_year)
+        for year in range(first_year, first_year + years):
+            count, levels = _storms_of_year(
+                storms, source, year, levels, days, arrivals, depths, durations, scratch
+            )
+            for index in range(min(count, out.shape[1] - found)):
+                column = found + index
+                out[0, column], out[1, column] = row, year
+                out[2, column] = storms.start[index]
+                out[3, column] = storms.duration[index]
+                out[4, column] = storms.depth[index]
+            found += count
+    return found

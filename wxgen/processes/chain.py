@@ -1,0 +1,149 @@
+"""The daily chain. In the laws its two phases are dry and wet, and its states are (level, phase)."""
+
+from collections.abc import Callable
+from functools import cached_property, reduce
+from typing import cast
+
+import numpy as np
+from scipy import special
+
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
+from wxgen.common.year import DAYS, FEBRUARY_28
+from wxgen.kernels import chain, plan, words
+from wxgen.kernels.stream import to_cuts
+from wxgen.model import Markov, Model
+from wxgen.model.occurrence import DailyChain
+from wxgen.processes.parameter_sets import ParameterSets
+from wxgen.processes.process import HiddenStates, Process, Simulator, Steps
+
+
+class ChainProcess(Process):
+    subdaily, proportional, most_a_day = False, False, 1 - 1e-9
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self._chain = cast(DailyChain, model.occurrence)
+        self._after_dry, self._after_wet = self._chain.chances(self._shift)
+
+    def check_simulable(self, steps_a_day: int) -> None:
+        if steps_a_day != 1:
+            raise InputError(
+                f"a {self._chain.kind} model makes daily rain only; use step 1D, "
+                "or fit a poisson model to an hourly record"
+            )
+
+    def simulator(self, leap_years: bool) -> Simulator:
+        return ChainSimulator(self.model, self._after_dry, self._after_wet, self._wet_before, leap_years)
+
+    def storms_a_year(self) -> float:
+        raise InputError(f"a {self._chain.kind} model has wet days, not storms; use wxgen.simulate")
+
+    @property
+    def _wet_before(self) -> float:
+        """The chance that the day before New Year is wet, without wetness."""
+        return float(self._chain.wet_chances()[-1])
+
+    @cached_property
+    def states(self) -> HiddenStates:
+        mixing, wet_before = self.level_mixing(), self._wet_before
+        chances, regime = np.unique(
+            np.hstack([self._after_dry, self._after_wet]), axis=0, return_inverse=True
+        )
+        wet, regimes = chances.reshape(len(chances), 2, -1), regime.ravel().tolist()
+        transitions = np.einsum("ab,ripb->raibp", mixing, np.stack([1 - wet, wet], axis=2))
+        transitions = transitions.reshape(len(wet), 2 * len(mixing), -1)
+        start = np.tile([1 - wet_before, wet_before], len(mixing)) / len(mixing)
+        events = np.tile([0.0, 1.0], (DAYS, len(mixing)))
+        return HiddenStates(transitions, regimes, _settle(transitions, regimes, start), events)
+
+    def daily_variance(self, means: Array, squares: Array, between_states: Array) -> Array:
+        return squares - means**2
+
+    def steps(self, days: Array, regimes: Array, wet_before: float | None) -> Steps:
+        after_dry, after_wet = self._after_dry[days], self._after_wet[days]
+        return Steps(
+            start=_given_day_before(self.states.chances[days[0] - 1].reshape(-1, 2), wet_before),
+            weights=np.stack([1 - after_dry, 1 - after_wet, after_dry, after_wet], axis=-1),
+            redraws=self._redraws(len(days)),
+            factor_of=np.column_stack([regimes + 1, np.zeros_like(regimes)]),
+            factors=lambda g: g,
+            most_events=len(days),
+        )
+
+    @property
+    def statistics(self) -> tuple[str, ...]:
+        return "total", "maximum", "count", "wet-dry pairs"
+
+    def leap_day_trace(self, starts: Array) -> Array:
+        """This matters only for a seasonal chain that remembers for weeks."""
+        after_dry, after_wet = self._chain.chances()
+        wet, slopes = self._chain.wet_chances()[FEBRUARY_28], after_wet - after_dry
+        moved = abs(after_dry[FEBRUARY_28] + (slopes[FEBRUARY_28] - 1) * wet)
+        remembered = np.cumprod(np.roll(np.abs(slopes), -FEBRUARY_28 - 1))
+        return moved * remembered[(starts - FEBRUARY_28 - 1) % DAYS] / max(1 - remembered[-1], 1e-3)
+
+    def memory(self, starts: Array, lengths: Array, lags: Array) -> Array:
+        daily = np.abs(self._after_wet - self._after_dry).max(axis=1)
+        between = [
+            np.roll(daily, -first - days)[: DAYS - days + 1].prod()
+            for first, days in zip(starts, lengths, strict=True)
+        ]
+        return np.outer(daily.prod() ** (lags - 1), between)
+
+    def highest_wet_chance(self) -> float:
+        return float(max(self._after_dry.max(), self._after_wet.max()))
+
+    def deeper_days(self, depth: float, deeper: Callable[[Array], Array]) -> float:
+        return float(np.sum(self.states.chances[:, 1::2] * deeper(np.array([depth]))[..., 0]))
+
+    @staticmethod
+    def link(events: Array) -> Array:
+        return special.logit(events)
+
+    @property
+    def has_persistence(self) -> bool:
+        return isinstance(self._chain, Markov)
+
+    def describe(self) -> str:
+        days = "A Markov chain of wet days" if self.has_persistence else "Independent wet days"
+        return f"{days} with {self.model.depth.kind} depths"
+
+
+class ChainSimulator(Simulator):
+    def __init__(
+        self, model: Model, after_dry: Array, after_wet: Array, wet_before: float, leap_years: bool
+    ) -> None:
+        sets = ParameterSets(model, leap_years, after_dry, after_wet)
+        cuts = to_cuts(sets.lay_out(after_dry, idle=0), sets.lay_out(after_wet, idle=1))
+        self.plan = sets.days, chain.Chain(cuts, wet_before), sets.variates(model.depth, model.depth_scales())
+
+    def fill(
+        self, out: Array, members: Array, station: int, years: range, seed: int, steps_a_day: int
+    ) -> None:
+        run = members, station, years.start, len(years), np.uint64(seed)
+        words.fill_chain(out, *run, *self.plan, plan.new_scratch())
+
+
+def _settle(transitions: Array, regimes: list[int], start: Array) -> Array:
+    """The chance of each state at each day's end. The start matters only if the chain never forgets."""
+    runs = np.flatnonzero(np.diff(regimes, prepend=-1, append=-1))
+    spans = zip(runs[:-1], np.diff(runs), strict=True)
+    years = reduce(np.matmul, (np.linalg.matrix_power(transitions[regimes[day]], n) for day, n in spans))
+    for _ in range(30):
+        years = years @ years
+        years /= years.sum(axis=1, keepdims=True)
+    chances = np.empty((DAYS, len(start)))
+    state = start @ years
+    for day, regime in enumerate(regimes):
+        chances[day] = state = state @ transitions[regime]
+    return chances
+
+
+def _given_day_before(settled: Array, wet_before: float | None) -> Array:
+    """The settled (level, phase), reweighted to a given chance that the day before the window is wet."""
+    if wet_before is None:
+        return settled
+    phases = settled.sum(axis=0)
+    levels = np.where(phases > 0, settled / np.where(phases > 0, phases, 1), 1 / len(settled))
+    return levels * [1 - wet_before, wet_before]

@@ -1,0 +1,44 @@
+"""`scenario_grid`: every combination of some changes, for a stress test."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from wxgen.common import require
+from wxgen.common.errors import InputError
+from wxgen.ensemble.provenance import Scenarios, as_models
+from wxgen.model import Model
+from wxgen.scenarios.perturb import Factor, perturb
+
+
+def scenario_grid(
+    model: Model | Sequence[Model], *, total: Factor = 1.0, wet_days: Factor = 1.0, variability: Factor = 1.0
+) -> Scenarios:
+    """Every combination of the listed factors, as a mapping of names to models that `simulate` takes.
+
+    Each factor holds for the whole year. For others, give `simulate` a dict of `perturb`'s models.
+
+    >>> import wxgen
+    >>> list(wxgen.scenario_grid(wxgen.example("boston"), total=[0.9, 1.0]))
+    ['total=0.9', 'total=1']
+    """
+    models, given = as_models(model), {"total": total, "wet_days": wet_days, "variability": variability}
+    levels = {
+        name: [
+            require.number(name, each, exclusive=True) for each in np.asarray(values, object).ravel().tolist()
+        ]
+        for name, values in given.items()
+    }
+    for name, values in levels.items():
+        if not values or len({f"{value:g}" for value in values}) < len(values):
+            raise InputError(f"{name} must list at least one factor, and none twice")
+    grid = Scenarios()
+    for combination in itertools.product(*levels.values()):
+        factors = dict(zip(levels, combination, strict=True))
+        name = (
+            ",".join(f"{key}={value:g}" for key, value in factors.items() if levels[key] != [1]) or "baseline"
+        )
+        changed = [perturb(each, **factors) for each in models]
+        grid[name], grid.factors[name] = changed[0] if isinstance(model, Model) else changed, factors
+    return grid
