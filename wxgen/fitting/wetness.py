@@ -141,7 +141,7 @@ class _Family:
             shifted = model.replace(occurrence=shift_occurrence(model.occurrence, shift, persistence))
             states = States(shifted)
             found = bins.mean(states.events())
-            free = (wanted > 0) & (found > 0) & ((np.maximum(wanted, found) < 1) | process.proportional)
+            free = (wanted > 0) & (found > 0) & (np.maximum(wanted, found) < process.most_a_day)
             miss = np.zeros(len(free))
             miss[free] = process.link(wanted[free]) - process.link(found[free])
             if bins.smooth:
@@ -196,7 +196,7 @@ def fit_wetness(
     def slopes_at(numbers: Array, missed: Array) -> Array:
         # Steps are wide, since the simulated statistics are rough at a fine scale.
         steps = np.diag(
-            0.4 * _SPREAD * [*[1] * 6, isinstance(plain.depth, Gamma), process_of(plain).has_persistence]
+            0.4 * _SPREAD * [*[1] * 6, isinstance(plain.depth, Gamma), plain.occurrence.has_persistence]
         )
         return np.nan_to_num(
             [(misses(numbers + step) - missed) / step.sum() if step.any() else 0 * missed for step in steps]

@@ -65,6 +65,10 @@ class NegativeBinomialDuration(Duration):
     def shortest(self) -> int:
         return 1 if self.min_days is None else self.min_days
 
+    def __repr_args__(self) -> Any:
+        # A run is named after its models' text, and one begun before this key existed must still resume.
+        return [pair for pair in super().__repr_args__() if pair != ("min_days", None)]
+
     def scales(self) -> Array:
         return np.ones(DAYS)
 

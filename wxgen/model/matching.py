@@ -38,7 +38,9 @@ def with_moments(depth: Depth, first: Array, second: Array) -> Depth:
     -------
     Depth
     """
-    raise InputError(f"{depth.kind} depths cannot be perturbed; register a solver with with_moments")
+    raise InputError(
+        f"{depth.kind} depths cannot be perturbed; register a solver with wxgen.model.with_moments"
+    )
 
 
 @with_moments.register

@@ -15,6 +15,9 @@ from wxgen.model.seasonal import Chance, NonNegative, by_day, within
 class Occurrence(Kind):
     kinds: ClassVar[dict[str, Any]] = {}
     event: ClassVar[str]
+    in_words: ClassVar[str]
+    # Whether rain after a wet day has a chance of its own.
+    has_persistence: ClassVar[bool] = False
 
     @property
     def first_day(self) -> int:
@@ -62,6 +65,7 @@ def settled_wet_chances(after_dry: Array, after_wet: Array) -> Array:
 class Bernoulli(DailyChain):
     """Days are wet independently, with chance `p`."""
 
+    in_words: ClassVar[str] = "Independent wet days"
     kind: Literal["bernoulli"] = "bernoulli"
     p: Chance
 
@@ -72,6 +76,8 @@ class Bernoulli(DailyChain):
 class Markov(DailyChain):
     """A day is wet with chance `p01` after a dry day, and `p11` after a wet one."""
 
+    in_words: ClassVar[str] = "A Markov chain of wet days"
+    has_persistence: ClassVar[bool] = True
     kind: Literal["markov"] = "markov"
     p01: Chance
     p11: Chance
@@ -125,6 +131,7 @@ class Poisson(Occurrence):
     """Storms arrive at random, at `rate` a day, all year or only in a `season`."""
 
     event: ClassVar[str] = "storm"
+    in_words: ClassVar[str] = "Poisson storms"
     kind: Literal["poisson"] = "poisson"
     rate: NonNegative
     season: Season | None = None

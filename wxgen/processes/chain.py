@@ -12,7 +12,7 @@ from wxgen.common.types import Array
 from wxgen.common.year import DAYS, FEBRUARY_28
 from wxgen.kernels import chain, plan, words
 from wxgen.kernels.stream import to_cuts
-from wxgen.model import Markov, Model
+from wxgen.model import Model
 from wxgen.model.occurrence import DailyChain
 from wxgen.processes.parameter_sets import ParameterSets
 from wxgen.processes.process import HiddenStates, Process, Simulator, Steps
@@ -100,14 +100,6 @@ class ChainProcess(Process):
     @staticmethod
     def link(events: Array) -> Array:
         return special.logit(events)
-
-    @property
-    def has_persistence(self) -> bool:
-        return isinstance(self._chain, Markov)
-
-    def describe(self) -> str:
-        days = "A Markov chain of wet days" if self.has_persistence else "Independent wet days"
-        return f"{days} with {self.model.depth.kind} depths"
 
 
 class ChainSimulator(Simulator):

@@ -152,11 +152,6 @@ class Process(ABC):
     def link(events: Array) -> Array:
         """Mean events in a day, on the scale on which wetness and `shift_occurrence` add to them."""
 
-    @property
-    def has_persistence(self) -> bool:
-        """Whether the chance of rain after a wet day can be shifted apart from the rest."""
-        return False
-
-    @abstractmethod
     def describe(self) -> str:
         """The occurrence and the depths in words, as the start of a sentence."""
+        return f"{self.model.occurrence.in_words} with {self.model.depth.kind} depths"

@@ -143,6 +143,6 @@ class StormProcess(Process):
         return np.log(events)
 
     def describe(self) -> str:
-        words, season = f"Poisson storms with {self.model.depth.kind} depths", self._storms.season
+        words, season = super().describe(), self._storms.season
         words += f", in a season of {season.days:g} days from {season.start}" if season else ""
         return words + (", each spread evenly over its duration" if self.model.duration else "")
