@@ -91,10 +91,14 @@ def _ranked(
             ax.fill_between(
                 place(plotting_positions(low)[1]), low, high, **_band_style(name, len(runs), size)
             )
-    # The line stops where fewer than ten years lie beyond it.
-    reach = special.ndtri(1 - np.clip(10 / len(simulated), 0.001, 0.25))
-    chances = special.ndtr(np.linspace(-reach, reach, 200))
-    ax.plot(place(chances), np.quantile(simulated, chances), color=_BLUE, label="simulated")
+    if len(simulated) < 2 * DEFAULT_SPAN:
+        values, chances = plotting_positions(simulated)
+    else:
+        # The line stops where fewer than ten years lie beyond it.
+        reach = special.ndtri(1 - max(10 / len(simulated), 0.001))
+        chances = special.ndtr(np.linspace(-reach, reach, 200))
+        values = np.quantile(simulated, chances)
+    ax.plot(place(chances), values, color=_BLUE, label="simulated")
     if observed is not None and len(_known(observed)):
         values, chances = plotting_positions(_known(observed))
         ax.plot(place(chances), values, label="record", **_DOTS)
@@ -174,7 +178,7 @@ def return_levels(
         ax,
         xlabel="Return period, years",
         ylabel=f"Annual {label} maximum, mm",
-        xlim=(1, None),
+        xlim=(1, max(10, ax.get_xlim()[1])),
         ylim=(0, None),
     )
 

@@ -71,6 +71,7 @@ def _page(digest: Digest, verification: Verification | None) -> str:
         years=axis.years,
         calendar=axis.calendar,
         step=format_step(axis.steps_a_day),
+        banded=bool(digest.sources),
         shortage=digest.shortage,
         central=len(digest.sources[WEATHER].models) if WEATHER in digest.sources else 0,
         years_drawn=len(digest.days),
