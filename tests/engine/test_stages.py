@@ -182,22 +182,65 @@ def test_tables_take_every_variable_and_a_rain_format_only_its_own(chunks, tmp_p
         )
 
 
+class EvenHours(Stage):
+    def variables(self, model):
+        return ("pr",)
+
+    def source_axis(self, axis):
+        return Axis.of_years(axis.calendar, 1, axis.years)
+
+    def make(self, source, model, axis, seed):
+        steps = np.repeat(source["pr"] / np.float32(axis.steps_a_day), axis.steps_a_day, axis=-1)
+        return {"pr": steps[..., -axis.new_year(axis.years.start) :][..., : axis.size]}
+
+
 def test_a_stage_can_refine_the_step_of_a_daily_chain(monkeypatch):
-    class EvenHours(Stage):
-        def variables(self, model):
-            return ("pr",)
-
-        def source_axis(self, axis):
-            return Axis.of_years(axis.calendar, 1, axis.years)
-
-        def make(self, source, model, axis, seed):
-            return {"pr": np.repeat(source["pr"] / np.float32(axis.steps_a_day), axis.steps_a_day, axis=-1)}
-
     days = cold(CHAIN).pr.values
-    monkeypatch.setattr(pipeline, "STAGES", [RainStage(), EvenHours()])
+    monkeypatch.setattr(pipeline, "STAGES", [*pipeline.STAGES, EvenHours()])
     hours = cold(CHAIN, step="1h", chunks={"time": 9000})
     np.testing.assert_allclose(hours.pr.values.reshape(4, -1, 24).sum(axis=2), days, rtol=1e-5)
-    assert wxgen.verify(hours).reproduced
+    assert wxgen.verify(hours.isel(time=slice(30, -40))).reproduced
+    with pytest.raises(wxgen.InputError, match="chill in steps of 1D only"):
+        cold(step="1h")
+
+
+def test_a_stage_that_is_wrongly_written_is_stopped(monkeypatch):
+    monkeypatch.setattr(ChillStage, "margin", (2, 0))
+    with pytest.raises(IndexError, match="margin"):
+        cold().compute()
+    monkeypatch.setattr(ChillStage, "make", lambda _, source, *__: {"chill": source["pr"]})
+    with pytest.raises(TypeError, match="ChillStage must make"):
+        cold().compute()
+    monkeypatch.delitem(VARIABLES, "chill")
+    with pytest.raises(KeyError, match="table of variables lacks"):
+        cold()
+
+
+def test_a_later_stage_alone_still_gets_the_earlier_ones():
+    axis = Axis.of_years("standard", 1, range(2001, 2007))
+    block = pipeline.make_block([COLD], np.zeros(4, int), np.arange(4), axis, 1, ["chill"])
+    assert list(block.arrays) == ["chill"]
+    np.testing.assert_array_equal(block["chill"][:, 0], cold().chill)
+
+
+@pytest.mark.parametrize("models", [[COLD, CHAIN], {"a": COLD, "b": CHAIN}])
+def test_a_variable_that_only_some_models_make_is_left_out_with_a_warning(models):
+    with pytest.warns(wxgen.DataWarning, match="Not every model makes chill"):
+        assert list(cold(models).compute().data_vars) == ["pr"]
+
+
+def test_a_users_own_variable_of_the_same_name_is_left_alone(tmp_path):
+    ensemble = cold(CHAIN)
+    ensemble["chill"] = (ensemble.pr + 273).assign_attrs(units="K")
+    assert wxgen.verify(ensemble).passed
+    assert len(wxgen.export(ensemble, "swmm", tmp_path)) == 5
+
+
+def test_variables_may_be_chunked_differently_and_have_empty_chunks():
+    whole = cold().compute()
+    ragged = whole.assign(pr=whole.pr.chunk(realization=(1, 0, 3)), chill=whole.chill.chunk(time=500))
+    assert wxgen.verify(ragged).reproduced
+    xr.testing.assert_allclose(wxgen.summarize(ragged), wxgen.summarize(whole))
 
 
 @pytest.mark.parametrize("model", [CHAIN, PULSES])

@@ -9,6 +9,7 @@ from wxgen.common.errors import InputError, as_sentence, warn
 from wxgen.comparison.rain import fitted_rows, measure
 from wxgen.comparison.stretches import STRETCHES, Stretches, spread_over
 from wxgen.comparison.years import Years, in_years
+from wxgen.engine.variables import RAIN
 from wxgen.ensemble.members import Members
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 from wxgen.ensemble.provenance import stored_models
@@ -42,7 +43,7 @@ def compare(ensemble: EnsembleArgument, record: RecordArgument, *, coverage: flo
     """
     coverage = require.number("coverage", coverage, 0, 1, exclusive=True)
     dataset, years = as_dataset(ensemble), in_years(as_gauge(record))
-    members = Members.of(dataset)
+    members = Members.of(dataset, [RAIN])
     stretches = Stretches(members, len(years))
     if not stretches.enough:
         provenance = Provenance.of(members)
@@ -58,7 +59,7 @@ def compare(ensemble: EnsembleArgument, record: RecordArgument, *, coverage: flo
             seed=provenance.seed,
             calendar=members.axis.calendar,
         )
-        stretches = Stretches(Members.of(longer), len(years))
+        stretches = Stretches(Members.of(longer, [RAIN]), len(years))
     elif not stretches.ample:
         warn(as_sentence(stretches.shortage))
     return tabulate(Years.of(years), stretches.like(years), dataset, coverage)

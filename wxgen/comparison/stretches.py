@@ -19,7 +19,7 @@ _FEWEST, _AMPLE = 2, 20
 
 def read_years(members: Members, wanted: int) -> Array:
     """Daily rain as (member, year, 366), from the first members and years that make up `wanted` years."""
-    members = members.only([RAIN]).whole_years()
+    members = members.whole_years()
     axis = members.axis
     length = min(len(axis.years), wanted)
     part = members.select(slice(math.ceil(wanted / length)), stop=axis.new_year(axis.years.start + length))

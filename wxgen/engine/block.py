@@ -24,6 +24,7 @@ class Block:
 
     def during(self, name: str, axis: Axis) -> Array:
         """One variable, for some of the block's own steps."""
-        assert axis.steps_a_day == self.axis.steps_a_day
         start = axis.first - self.axis.first
+        if axis.steps_a_day != self.axis.steps_a_day or start < 0 or start + axis.size > self.axis.size:
+            raise IndexError(f"a block of {self.axis} does not hold {axis}; widen the stage's margin")
         return self.arrays[name][..., start : start + axis.size]

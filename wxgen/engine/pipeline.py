@@ -4,8 +4,9 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from wxgen.common.errors import InputError
 from wxgen.common.types import Array
-from wxgen.engine.axis import Axis
+from wxgen.engine.axis import Axis, format_step
 from wxgen.engine.block import Block
 from wxgen.engine.rain import RainStage
 from wxgen.engine.stage import Stage
@@ -18,12 +19,21 @@ STAGES: list[Stage] = [RainStage()]
 def variables_of(models: Sequence[Model]) -> tuple[str, ...]:
     """Those that every one of the models makes, in the order of the table."""
     made = [{name for stage in STAGES for name in stage.variables(model)} for model in models]
+    if unlisted := set().union(*made) - set(VARIABLES):
+        raise KeyError(f"a stage makes {', '.join(unlisted)}, which the table of variables lacks")
     return tuple(name for name in VARIABLES if all(name in each for each in made))
 
 
 def check_simulable(model: Model, axis: Axis) -> None:
+    steps_a_day: dict[str, int] = {}
     for stage, own in _plan(model, axis, VARIABLES):
         stage.check(model, own)
+        steps_a_day |= dict.fromkeys(stage.variables(model), own.steps_a_day)
+    for name, own_steps in steps_a_day.items():
+        if own_steps != axis.steps_a_day:
+            raise InputError(
+                f"the model makes {name} in steps of {format_step(own_steps)} only; use that step"
+            )
 
 
 def make_block(
@@ -58,6 +68,9 @@ def _run(model: Model, members: Array, axis: Axis, seed: int, variables: Sequenc
     block = Block({}, axis, members)
     for stage, own in _plan(model, axis, variables):
         made = stage.make(block, model, own, seed)
+        shape = len(members), block.stations, own.size
+        if any((values.shape, values.dtype) != (shape, np.float32) for values in made.values()):
+            raise TypeError(f"{type(stage).__name__} must make float32 arrays of shape {shape}")
         kept = {name: block.during(name, own) for name in block.arrays if name not in made}
         block = Block(kept | made, own, members, block.stations)
     return Block({name: block[name] for name in variables}, axis, members, block.stations)

@@ -27,7 +27,9 @@ def is_summary(dataset: xr.Dataset) -> bool:
 
 def variables_in(ensemble: xr.Dataset) -> list[str]:
     """Those of the table that it holds on the same dimensions, time among them. Others are the user's own."""
-    names = [name for name in VARIABLES if name in ensemble and "time" in ensemble.variables[name].dims]
+    names = [
+        name for name in VARIABLES if name in ensemble.data_vars and "time" in ensemble.variables[name].dims
+    ]
     if not names or "time" not in ensemble.variables:
         found = (
             "this is a summary, with no days"
@@ -83,9 +85,12 @@ class Members:
     dataset: xr.Dataset
 
     @classmethod
-    def of(cls, ensemble: xr.Dataset) -> "Members":
-        axis, arrays = axis_of(ensemble), {}
-        for name in variables_in(ensemble):
+    def of(cls, ensemble: xr.Dataset, names: Sequence[str] | None = None) -> "Members":
+        """With the variables of these `names`, or else all that it has."""
+        axis, present, arrays = axis_of(ensemble), variables_in(ensemble), {}
+        for name in present if names is None else names:
+            if name not in present:
+                raise InputError(f"the ensemble has no {name}, which is needed here; give one that does")
             variable, units = ensemble.variables[name], VARIABLES[name].units
             if extra := [each for each in variable.dims if each not in ("realization", "time")]:
                 raise InputError(
@@ -93,9 +98,7 @@ class Members:
                     f"select one {extra[0]}"
                 )
             if variable.attrs.get("units", units) != units:
-                raise InputError(
-                    f"{name} is in {variable.attrs['units']}; convert it to {units} for each step"
-                )
+                raise InputError(f"{name} is in {variable.attrs['units']}; convert it to {units} a step")
             members = variable.sizes.get("realization", 1)
             if variable.chunks is None:
                 sizes = dict(zip(("realization", "time"), plan_chunks(members, axis), strict=True))
@@ -105,7 +108,7 @@ class Members:
         known = "realization" in ensemble.coords
         numbers = np.atleast_1d(ensemble.realization.values) if known else np.arange(members)
         whole = cls(arrays, axis, numbers, ensemble)
-        return whole._rechunked(whole.chunks)
+        return whole._rechunked(tuple(tuple(filter(None, sizes)) for sizes in whole.chunks))
 
     @property
     def chunks(self) -> tuple[tuple[int, ...], ...]:
@@ -119,11 +122,6 @@ class Members:
         axis = self.axis.part(start, self.axis.size if stop is None else stop)
         arrays = {name: array[rows, start:stop] for name, array in self.arrays.items()}
         return replace(self, arrays=arrays, axis=axis, numbers=self.numbers[rows])
-
-    def only(self, names: Sequence[str]) -> "Members":
-        if absent := [name for name in names if name not in self.arrays]:
-            raise InputError(f"the ensemble has no {absent[0]}, which is needed here; give one that does")
-        return replace(self, arrays={name: self.arrays[name] for name in names})
 
     def whole_years(self) -> "Members":
         """Without any part year at either end, and in chunks of whole years."""

@@ -15,7 +15,7 @@ from dask.tokenize import tokenize
 
 from wxgen.common import require
 from wxgen.common.defaults import RUN, RunOptions
-from wxgen.common.errors import InputError
+from wxgen.common.errors import InputError, warn
 from wxgen.common.types import Array
 from wxgen.engine.axis import CALENDARS, Axis, parse_step
 from wxgen.engine.pipeline import check_simulable, make_block, variables_of
@@ -92,7 +92,14 @@ def plan_run(model: Model | Sequence[Model], options: RunOptions) -> Run:
     members, seed, axis = check_run_options(options)
     for each in models:
         check_simulable(each, axis)
-    return Run(models, members or len(models), axis, seed, variables=variables_of(models))
+    return Run(models, members or len(models), axis, seed, variables=_shared_variables(models))
+
+
+def _shared_variables(models: Sequence[Model]) -> tuple[str, ...]:
+    shared = variables_of(models)
+    if others := sorted({name for model in models for name in variables_of([model])} - set(shared)):
+        warn(f"Not every model makes {', '.join(others)}, so the ensemble holds only {', '.join(shared)}.")
+    return shared
 
 
 def _lazy_arrays(run: Run, chunks: Mapping[str, int] | None) -> dict[str, da.Array]:
@@ -142,7 +149,7 @@ def _scenarios(named: Mapping[str, Any], chunks: Mapping[str, int] | None, optio
             f"{len(runs)} scenarios of {first.members:,} members pass the limit of {MOST_LABELS:,} in all; "
             "ask for fewer"
         )
-    names = variables_of([model for models in lists for model in models])
+    names = _shared_variables([model for models in lists for model in models])
     arrays = [_lazy_arrays(replace(run, variables=names), chunks) for run in runs]
     check_chunk_count(sum(each[names[0]].npartitions for each in arrays))
     offsets = np.cumsum([0, *map(len, lists[:-1])])

@@ -85,13 +85,9 @@ def _jobs(
     scenarios = scenarios_of(dataset)
     folders = [""] if None in scenarios else folder_names(map(str, scenarios))
     return {
-        Path(folder): Job.of(_taken_by(target, Members.of(scenario)), wanted, label, progress)
+        Path(folder): Job.of(Members.of(scenario, target.variables), wanted, label, progress)
         for folder, (label, scenario) in zip(folders, scenarios.items(), strict=True)
     }
-
-
-def _taken_by(target: Target, members: Members) -> Members:
-    return members if target.variables is None else members.only(target.variables)
 
 
 def _write(target: Target, jobs: dict[Path, Job], out: Path, files: list[Path]) -> None:

@@ -55,6 +55,7 @@ class NegativeBinomialDuration(Duration):
     """
 
     stepped: ClassVar[bool] = True
+    later_keys: ClassVar[tuple[str, ...]] = ("min_days",)
     kind: Literal["negative-binomial"] = "negative-binomial"
     shape: Shape
     min_days: Annotated[int, BeforeValidator(lambda value: require.whole_number("", value, 0, 1))] | None = (
@@ -64,10 +65,6 @@ class NegativeBinomialDuration(Duration):
     @property
     def shortest(self) -> int:
         return 1 if self.min_days is None else self.min_days
-
-    def __repr_args__(self) -> Any:
-        # A run is named after its models' text, and one begun before this key existed must still resume.
-        return [pair for pair in super().__repr_args__() if pair != ("min_days", None)]
 
     def scales(self) -> Array:
         return np.ones(DAYS)

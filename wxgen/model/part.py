@@ -24,12 +24,22 @@ class ParameterError(InputError):
 
 class Part(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    # Optional keys that were added after the first release.
+    later_keys: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, /, **keys: Any) -> None:
         try:
             super().__init__(**keys)
         except ValidationError as error:
             raise ParameterError(list(self._problems(error))) from None
+
+    def __repr_args__(self) -> Any:
+        # A run is named after its models' repr, and one begun before a key existed must still resume.
+        return [
+            (key, value)
+            for key, value in super().__repr_args__()
+            if value is not None or key not in self.later_keys
+        ]
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some keys changed."""

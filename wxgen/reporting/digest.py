@@ -11,6 +11,7 @@ from wxgen.common.types import Array
 from wxgen.common.year import DAYS
 from wxgen.comparison.stretches import Stretches, read_years
 from wxgen.comparison.years import Years, in_years
+from wxgen.engine.variables import RAIN
 from wxgen.ensemble.members import Members
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 from wxgen.ensemble.provenance import stored_models
@@ -29,7 +30,7 @@ WEATHER, WEATHER_AND_PARAMETERS = "weather alone", "with parameter uncertainty"
 class Digest:
     def __init__(self, ensemble: EnsembleArgument, record: RecordArgument | None) -> None:
         self.dataset: xr.Dataset = as_dataset(ensemble)
-        self.members = Members.of(self.dataset).whole_years()
+        self.members = Members.of(self.dataset, [RAIN]).whole_years()
         self.gauge = None if record is None else as_gauge(record)
 
     @cached_property
@@ -99,7 +100,7 @@ class Digest:
     def step_maxima(self) -> Array:
         """Each year's wettest step, for about as many years as `days` holds."""
         years = min(len(self.days), len(self.members.axis.years))
-        part = summarize(self.dataset).maximum.isel(year=slice(years))
+        part = summarize(self.dataset[[RAIN]]).maximum.isel(year=slice(years))
         return part.isel(
             realization=slice(math.ceil(len(self.days) / years)), missing_dims="ignore"
         ).values.ravel()

@@ -13,8 +13,9 @@ from wxgen.common import defaults, require
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
 from wxgen.engine.block import Block
+from wxgen.engine.pipeline import variables_of
 from wxgen.engine.variables import VARIABLES
-from wxgen.ensemble.members import Members, scenarios_of
+from wxgen.ensemble.members import Members, scenarios_of, variables_in
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 from wxgen.ensemble.provenance import ModelArgument
 from wxgen.model import Model
@@ -164,12 +165,17 @@ def _check(
     ensemble: xr.Dataset, given: Model | Sequence[Model] | None, progress: bool | None
 ) -> Verification:
     """One scenario, with p-values that do not yet allow for the number of rows."""
-    everything = Members.of(ensemble)
+    present = variables_in(ensemble)
+    models, model_of = Members.of(ensemble, present[:1]).whole_years().models(given)
+    # A variable that the models do not make is the user's own, whatever its name.
+    names = [name for name in variables_of(models) if name in present]
+    checked = [each for each in CHECKS if set(each.variables) <= set(names)]
+    if not checked:
+        raise InputError(f"there are no checks of {', '.join(present)} alone; give the whole ensemble")
+    everything = Members.of(ensemble, names)
     members, provenance = everything.whole_years(), Provenance.of(everything)
-    sample = Sample(members, *members.models(given), provenance, progress)
-    checks = [each(sample) for each in CHECKS if set(each.variables) <= set(members.arrays)]
-    if not checks:
-        raise InputError(f"there are no checks of {', '.join(members.arrays)} alone; give the whole ensemble")
+    sample = Sample(members, models, model_of, provenance, progress)
+    checks = [each(sample) for each in checked]
     invalid, differing = _read(everything, sample, checks)
     findings = [each.judge(differing) for each in checks]
 
