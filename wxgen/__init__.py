@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from wxgen.model.file import example, load_model, parse_model
     from wxgen.model.model import Model
     from wxgen.records.read import read_record
+    from wxgen.records.weather import read_weather
     from wxgen.reporting.report import report
     from wxgen.scenarios.grid import scenario_grid
     from wxgen.scenarios.perturb import perturb
@@ -55,6 +56,7 @@ __all__ = [
     "perturb",
     "plots",
     "read_record",
+    "read_weather",
     "report",
     "scenario_grid",
     "separate_storms",
@@ -82,6 +84,7 @@ _HOMES = {
     "parse_model": "model.file",
     "perturb": "scenarios.perturb",
     "read_record": "records.read",
+    "read_weather": "records.weather",
     "report": "reporting.report",
     "scenario_grid": "scenarios.grid",
     "separate_storms": "estimators.storms",

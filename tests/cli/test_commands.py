@@ -106,6 +106,14 @@ def test_help_loads_no_heavy_library():
     assert not loaded & {"numba", "dask", "xarray", "scipy", "pandas", "numpy"}
 
 
+def test_inspect_lists_other_variables_and_is_not_troubled_by_them(cli):
+    rows = "".join(f"2001-01-0{day},1,9,2,calm\n" for day in (1, 2, 3))
+    Path("small.csv").write_text(f"date,rain_mm,tmin,tmax,wind\n{rows}")
+    result = cli("inspect small.csv")
+    assert "Also holds    tasmin, tasmax\n" in result.out
+    assert not result.err
+
+
 def test_inspect_says_what_was_read_and_draws_it(cli):
     Path("small.csv").write_text(
         "Station: Mill $x$\x1b[31m\nday,rain\n01/02/2001,1\n02/02/2001,T\n03/02/2001,77\n05/02/2001,2\n"

@@ -13,3 +13,16 @@ def read(tmp_path):
         return wxgen.read_record(path, **options)
 
     return read_content
+
+
+@pytest.fixture
+def weather(tmp_path):
+    """Reads the weather from one file for each text."""
+
+    def read_texts(*texts, **options):
+        paths = [tmp_path / f"station{number}" for number in range(len(texts))]
+        for path, text in zip(paths, texts, strict=True):
+            path.write_text(text, encoding="utf-8")
+        return wxgen.read_weather(paths, **options)
+
+    return read_texts

@@ -10,6 +10,7 @@ from wxgen.cli.options import Flags, Overwrite, RecordFile, with_flags
 from wxgen.cli.output import say
 from wxgen.common import require
 from wxgen.common.files import check_apart, check_output, claimed, staged
+from wxgen.common.year import SECONDS_A_DAY
 
 
 @with_flags
@@ -23,6 +24,7 @@ def inspect(
     overwrite: Overwrite = False,
 ) -> None:
     """Print what was read from a record, and what was set aside."""
+    from wxgen.records.weather import other_variables
     from wxgen.reporting.inspection import describe_record, draw_record
 
     if plot:
@@ -32,6 +34,9 @@ def inspect(
     rain = wxgen.read_record(record, **record_options)
     for label, text in describe_record(rain).items():
         say(f"{label:<14}{text}")
+    # Other weather is read only from daily rows.
+    if rain.step_seconds == SECONDS_A_DAY and (others := other_variables(record, **record_options)):
+        say(f"{'Also holds':<14}{', '.join(others)}")
     if plot:
         with claimed(plot, overwrite=overwrite) as target, staged(target) as partial:
             draw_record(rain).savefig(partial, format=plot.suffix.lower()[1:], dpi=130)

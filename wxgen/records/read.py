@@ -1,9 +1,10 @@
 """`read_record`: any gauge file in, a regular record in mm out."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import xarray as xr
@@ -13,16 +14,29 @@ from wxgen.common.errors import InputError
 from wxgen.common.text import decode, existing_file
 from wxgen.common.types import PathArgument
 from wxgen.common.units import MM_PER_UNIT
+from wxgen.common.weather import RAIN
 from wxgen.model.file import is_model_text
 from wxgen.records import room
 from wxgen.records.formats import ghcn, source
 from wxgen.records.formats.agencies import SWAT_HEADER, read_agency_table, read_swat
-from wxgen.records.formats.netcdf import read_netcdf
+from wxgen.records.formats.dssat import HEADER as DSSAT_HEADER
+from wxgen.records.formats.dssat import dssat_table
+from wxgen.records.formats.netcdf import netcdf_columns, read_netcdf
+from wxgen.records.formats.weather_tables import read_weather_column, weather_columns
 from wxgen.records.quality.rules import to_record
 from wxgen.records.readings import Options, Readings
 from wxgen.records.tables.layouts import read_table
 from wxgen.records.tables.splitting import find_table
 from wxgen.records.tables.table import NUMBER, Table
+
+_Result = TypeVar("_Result")
+
+
+class Source(NamedTuple):
+    """A file whose format is known. `columns` says where each variable besides rain may be."""
+
+    read: Callable[[Options], Readings]
+    columns: Callable[[], dict[str, list[str]]]
 
 
 def read_record(
@@ -58,9 +72,34 @@ def read_record(
         "start" or "end": which end of a sub-daily step the file's times mark, where it is judged wrongly.
     """
     file = existing_file(path)
+    options = checked_options(
+        units=units,
+        column=column,
+        station=station,
+        missing=missing,
+        day_first=day_first,
+        drop_suspect=drop_suspect,
+        sheet=sheet,
+        stamps=stamps,
+    )
+    record = naming_file(file, lambda: to_record(open_source(file, options).read(options), options))
+    return record.assign_attrs(file=file.name)
+
+
+def checked_options(
+    *,
+    units: str | None = None,
+    column: str | None = None,
+    station: str | None = None,
+    missing: Iterable[float | str] = (),
+    day_first: bool | None = None,
+    drop_suspect: bool = False,
+    sheet: str | None = None,
+    stamps: str | None = None,
+) -> Options:
     if day_first not in (None, True, False):
         raise InputError(f"day_first must be True or False, not {day_first!r}")
-    options = Options(
+    return Options(
         units=None if units is None else require.choice("units", units, MM_PER_UNIT),
         column=None if column is None else str(column),
         station=None if station is None else str(station),
@@ -70,8 +109,12 @@ def read_record(
         sheet=sheet,
         stamps=None if stamps is None else require.choice("stamps", stamps, ("start", "end")),
     )
+
+
+def naming_file(file: Path, read: Callable[[], _Result]) -> _Result:
+    """What `read` returns. Its errors gain the file's name."""
     try:
-        return to_record(_read(file, options), options).assign_attrs(file=file.name)
+        return read()
     except InputError as error:
         problem = str(error)
     except MemoryError:
@@ -87,15 +130,16 @@ def _codes(missing: Any) -> tuple[float | str, ...]:
     )
 
 
-def _read(file: Path, options: Options) -> Readings:
+def open_source(file: Path, options: Options, *, dssat: bool = False) -> Source:
+    """Without `dssat`, a .WTH file is taken for a general table."""
     with file.open("rb") as stream:
         if source.is_netcdf(stream.read(8)):
-            return read_netcdf(file, None, options)
+            return _netcdf_source(file, None)
     data = source.unpack(file, options.station)
     if source.is_netcdf(data):
-        return read_netcdf(file, data, options)
+        return _netcdf_source(file, data)
     if source.is_workbook(data):
-        return _read_table(_choose_sheet(source.sheet_texts(data), options.sheet), options)
+        return _table_source(_choose_sheet(source.sheet_texts(data), options.sheet))
     text = decode(data)
     del data
     head = text[:10_000]
@@ -108,16 +152,30 @@ def _read(file: Path, options: Options) -> Readings:
     if re.match(r"\s*(<[!?a-z]|[\[{]\s*[\"{\[])", head, re.I):
         raise InputError("it is a web page, XML or JSON; give a table, such as CSV")
     if ghcn.DLY.search(head):
-        return ghcn.read_dly(text, options)
+        return Source(partial(ghcn.read_dly, text), ghcn.weather_elements)
     if by_station := ghcn.BY_STATION.search(head):
-        return ghcn.read_by_station(text, by_station[1], options)
+        return Source(partial(ghcn.read_by_station, text, by_station[1]), ghcn.weather_elements)
     if header := SWAT_HEADER.search(head):
-        return read_swat(text, header, options)
-    return _read_table(find_table(text), options)
+        return Source(partial(read_swat, text, header), dict)
+    if dssat and (header := DSSAT_HEADER.search(head)):
+        return _table_source(dssat_table(text, header), "DSSAT .WTH")
+    return _table_source(find_table(text))
 
 
-def _read_table(table: Table, options: Options) -> Readings:
-    return read_agency_table(table, options) or read_table(table, options)
+def _netcdf_source(file: Path, data: bytes | None) -> Source:
+    return Source(partial(read_netcdf, file, data), partial(netcdf_columns, file, data))
+
+
+def _table_source(table: Table, name: str | None = None) -> Source:
+    def read(options: Options) -> Readings:
+        if options.variable == RAIN:
+            readings = read_agency_table(table, options) or read_table(table, options)
+        else:
+            readings = read_weather_column(table, options)
+        readings.format = name or readings.format
+        return readings
+
+    return Source(read, partial(weather_columns, table))
 
 
 def _choose_sheet(texts: dict[str, str], wanted: str | None) -> Table:

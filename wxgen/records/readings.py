@@ -6,7 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from wxgen.common.errors import InputError
 from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
+
+
+class NotHeldError(InputError):
+    """The file has no values of the variable, which is no fault where others are wanted too."""
 
 
 class Status(IntEnum):
@@ -29,6 +35,10 @@ class Options:
     drop_suspect: bool = False
     sheet: str | None = None
     stamps: str | None = None
+    variable: str = RAIN
+    """The one that `units` and `column` are for."""
+    other_columns: tuple[str, ...] = ()
+    """Those that hold other weather, and so are not rain."""
 
     def is_missing(self, values: Array, *usual: float) -> Array:
         """Which values are among the user's codes or the `usual` ones. NetCDF may hold them in float32."""

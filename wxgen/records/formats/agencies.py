@@ -8,7 +8,8 @@ import numpy as np
 
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
-from wxgen.records.readings import DrySteps, Options, Readings, Status
+from wxgen.common.weather import RAIN
+from wxgen.records.readings import DrySteps, NotHeldError, Options, Readings, Status
 from wxgen.records.tables.layouts import read_long
 from wxgen.records.tables.site import choose_station, position
 from wxgen.records.tables.splitting import find_table
@@ -37,24 +38,24 @@ class Agency:
     step: int | None = None
 
 
-def _texts(table: Table, *names: str) -> Array:
+def texts(table: Table, *names: str) -> Array:
     column = table.find(*names)
     return column.map(str, object) if column else np.full(len(table.lines), "", object)
 
 
-def _amounts(table: Table, name: str) -> Array:
+def amounts(table: Table, name: str) -> Array:
     column = table.find(name)
     values = read_values(table, column, Options())[0] if column else np.full(len(table.lines), np.nan)
     return np.where(values >= 0, values, np.nan)
 
 
-def _noaa_flags(table: Table, column: Column) -> tuple[Array, Array]:
+def noaa_flags(table: Table, column: Column) -> tuple[Array, Array]:
     """The measurement and quality flags. Older exports put columns of the same names after each element."""
     if attributes := table.find(f"{column.name}_ATTRIBUTES"):
         flags = attributes.map(lambda text: [part.strip() for part in f"{text},".split(",")[:2]], object)
         return flags[:, 0], flags[:, 1]
     after = replace(table, columns=table.columns[table.columns.index(column) + 1 :][:2])
-    return _texts(after, "Measurement Flag"), _texts(after, "Quality Flag")
+    return texts(after, "Measurement Flag"), texts(after, "Quality Flag")
 
 
 def apply_ghcn_flags(readings: Readings, measurement: Array, quality: Array) -> None:
@@ -68,36 +69,37 @@ def _infer(readings: Readings, units: str, reason: str) -> None:
         readings.units, readings.units_basis, readings.units_inferred = units, reason, True
 
 
-def _noaa_daily(table: Table, column: Column, readings: Readings) -> Readings:
-    apply_ghcn_flags(readings, *_noaa_flags(table, column))
-    # Older exports fill the field with nines, without a sign.
-    readings.values[readings.values == 9999] = np.nan
-    wet = readings.values[readings.values > 0]
+def noaa_rain_units(column: Column, wet: Array) -> tuple[str | None, str]:
+    """The units that the decimals of PRCP show, and the reason."""
     written = max(
         (len(match[1]) for text in column.texts if (match := re.fullmatch(r"\d*[.,](\d+)", text))), default=0
     )
     # Saving again can add a ".0" to whole numbers; ten real depths in mm are never all whole.
     if written == 0 or (len(wet) >= 10 and not (wet % 1).any()):
-        _infer(readings, "0.1mm", "NOAA's PRCP in whole numbers")
-    elif written <= 2:
-        _infer(
-            readings,
-            *(
-                ("mm", "NOAA's PRCP with one decimal")
-                if written == 1
-                else ("in", "NOAA's PRCP with two decimals")
-            ),
-        )
-    totals = _amounts(table, "MDPR")
+        return "0.1mm", "NOAA's PRCP in whole numbers"
+    if written == 1:
+        return "mm", "NOAA's PRCP with one decimal"
+    return ("in", "NOAA's PRCP with two decimals") if written == 2 else (None, "")
+
+
+def _noaa_daily(table: Table, column: Column, readings: Readings) -> Readings:
+    apply_ghcn_flags(readings, *noaa_flags(table, column))
+    # Older exports fill the field with nines, without a sign.
+    readings.values[readings.values == 9999] = np.nan
+    wet = readings.values[readings.values > 0]
+    units, reason = noaa_rain_units(column, wet)
+    if units:
+        _infer(readings, units, reason)
+    totals = amounts(table, "MDPR")
     readings.status[totals >= 0] = Status.ACCUMULATED
     readings.values = np.where(totals >= 0, totals, readings.values)
-    readings.spans = np.nan_to_num(_amounts(table, "DAPR"), nan=1)
+    readings.spans = np.nan_to_num(amounts(table, "DAPR"), nan=1)
     return readings
 
 
 def _noaa_summary(table: Table, column: Column, readings: Readings) -> Readings:
     """H and I mark a zero that stands for no report."""
-    readings.values[(readings.values == 99.99) | np.isin(_noaa_flags(table, column)[0], ["H", "I"])] = np.nan
+    readings.values[(readings.values == 99.99) | np.isin(noaa_flags(table, column)[0], ["H", "I"])] = np.nan
     return readings
 
 
@@ -111,7 +113,7 @@ def _are_hundredths_in_mm(wet: Array) -> bool:
 def _noaa_hourly(table: Table, column: Column, readings: Readings) -> Readings:
     """Only wet steps are listed. Flags open and close the periods that are missing or summed."""
     step, order = readings.step or HOUR, np.argsort(readings.seconds, kind="stable")
-    flags, quality = _noaa_flags(table, column)
+    flags, quality = noaa_flags(table, column)
     codes = {999.99: "in", 25399.75: "mm", 25399.7: "mm", 99999: "0.01in"}
     unknown = np.isin(readings.values, list(codes))
     wet = readings.values[(readings.values > 0) & ~unknown]
@@ -160,8 +162,8 @@ def _noaa_hourly(table: Table, column: Column, readings: Readings) -> Readings:
     return readings
 
 
-def _ecad(table: Table, column: Column, readings: Readings) -> Readings:
-    quality = _texts(table, "Q_RR")
+def ecad(table: Table, column: Column, readings: Readings) -> Readings:
+    quality = texts(table, f"Q_{column.name}")
     readings.status[quality == "1"] = Status.FAILED
     readings.values[quality == "9"] = np.nan
     if named := re.search(r"of station (.*?) ?\(STAID: *(\d+)\)", "\n".join(table.titles)):
@@ -170,15 +172,23 @@ def _ecad(table: Table, column: Column, readings: Readings) -> Readings:
 
 
 def _bom(table: Table, column: Column, readings: Readings) -> Readings:
-    readings.spans = np.nan_to_num(_amounts(table, "Period over which rainfall was measured (days)"), nan=1)
+    readings.spans = np.nan_to_num(amounts(table, "Period over which rainfall was measured (days)"), nan=1)
     readings.status[readings.spans > 1] = Status.ACCUMULATED
-    readings.status[np.isin(_texts(table, "Quality"), ["W", "S", "I"])] = Status.FAILED
+    return bom_quality(table, readings)
+
+
+def bom_quality(table: Table, readings: Readings) -> Readings:
+    readings.status[np.isin(texts(table, "Quality"), ["W", "S", "I"])] = Status.FAILED
     return readings
 
 
 def _knmi(table: Table, column: Column, readings: Readings) -> Readings:
     readings.status[readings.values == -1] = Status.TRACE
     readings.values[readings.values == -1] = 0
+    return knmi_site(table, column, readings)
+
+
+def knmi_site(table: Table, column: Column, readings: Readings) -> Readings:
     station = re.escape(readings.site.get("station", ""))
     if row := re.search(
         rf"^#\s*{station}:?\s+{_DECIMAL}\s+{_DECIMAL}\s+{_DECIMAL}\s+(.+?)\s*$", "\n".join(table.titles), re.M
@@ -190,7 +200,7 @@ def _knmi(table: Table, column: Column, readings: Readings) -> Readings:
 
 def _canada(table: Table, column: Column, readings: Readings) -> Readings:
     name = column.words.removesuffix(" mm")
-    flags = _texts(table, f"{name} flag", f"{name} indicateur")
+    flags = texts(table, f"{name} flag", f"{name} indicateur")
     readings.status[flags == "T"] = Status.TRACE
     # C and L mark the days whose rain, if any, went into a later total.
     readings.status[np.isin(flags, ["A", "F", "C", "L"])] = Status.ACCUMULATED
@@ -198,8 +208,8 @@ def _canada(table: Table, column: Column, readings: Readings) -> Readings:
     return readings
 
 
-def _france(table: Table, column: Column, readings: Readings) -> Readings:
-    readings.status[_texts(table, f"Q{column.name}") == "2"] = Status.FAILED
+def france(table: Table, column: Column, readings: Readings) -> Readings:
+    readings.status[texts(table, f"Q{column.name}") == "2"] = Status.FAILED
     return readings
 
 
@@ -209,7 +219,7 @@ _AGENCIES = (
     Agency("NOAA daily CSV", ("STATION", "DATE"), ("PRCP",), None, _noaa_daily),
     Agency("NOAA hourly CSV", ("DATE",), ("HPCP",), None, _noaa_hourly, stamps_end=True, step=HOUR),
     Agency("NOAA 15-minute CSV", ("DATE",), ("QPCP",), None, _noaa_hourly, stamps_end=True, step=HOUR // 4),
-    Agency("ECA&D", ("Q_RR",), ("RR",), "0.1mm", _ecad, step=DAY),
+    Agency("ECA&D", ("Q_RR",), ("RR",), "0.1mm", ecad, step=DAY),
     Agency(
         "Australian Bureau of Meteorology",
         ("Product code", "Day"),
@@ -244,13 +254,13 @@ _AGENCIES = (
         "mm",
         _canada,
     ),
-    Agency("Météo-France daily", ("NUM_POSTE", "AAAAMMJJ"), ("RR",), "mm", _france, step=DAY),
+    Agency("Météo-France daily", ("NUM_POSTE", "AAAAMMJJ"), ("RR",), "mm", france, step=DAY),
     Agency(
         "Météo-France hourly",
         ("NUM_POSTE", "AAAAMMJJHH"),
         ("RR1",),
         "mm",
-        _france,
+        france,
         stamps_end=True,
         step=HOUR,
     ),
@@ -280,6 +290,8 @@ SWAT_HEADER = re.compile(r"^\W*nbyr\W+tstep\b.*\n\s*(.*)\n", re.I | re.M)
 
 def read_swat(text: str, header: re.Match[str], options: Options) -> Readings:
     """SWAT+ .pcp: after the station's line come the year, the day of the year and mm."""
+    if options.variable != RAIN:
+        raise NotHeldError("a SWAT+ .pcp file holds only rain")
     numbers = re.findall(_DECIMAL, header[1])
     before = text.count("\n", 0, header.end())
     if len(numbers) < 5 or float(numbers[1]) not in (0, 1440):

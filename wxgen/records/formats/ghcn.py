@@ -1,4 +1,4 @@
-"""NOAA's GHCN-Daily: the fixed-width .dly file and the by-station CSV. Both are in tenths of a mm."""
+"""NOAA's GHCN-Daily: the fixed-width .dly file and the by-station CSV."""
 
 import re
 from collections.abc import Iterator
@@ -6,10 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from wxgen.common.errors import InputError
+from wxgen.common.weather import RAIN
 from wxgen.records import room
 from wxgen.records.formats.agencies import apply_ghcn_flags
-from wxgen.records.readings import Options, Readings, Status
-from wxgen.records.tables.layouts import read_long
+from wxgen.records.readings import NotHeldError, Options, Readings, Status
+from wxgen.records.tables.layouts import read_daily_weather, read_long
 from wxgen.records.tables.site import choose_station
 from wxgen.records.tables.stamps import DAY, read_stamps
 from wxgen.records.tables.table import Column, Table
@@ -20,6 +21,13 @@ BY_STATION = re.compile(
 )
 # Daily rain, a total over several days, and the number of days in that total.
 _ELEMENTS = ("PRCP", "MDPR", "DAPR")
+# EVAP is from a pan, and WDMV is the wind just above it, so neither is here.
+_WEATHER = {
+    "tasmin": ("TMIN", "0.1degC"),
+    "tasmax": ("TMAX", "0.1degC"),
+    "hurs": ("RHAV", "%"),
+    "sfcWind": ("AWND", "0.1m s-1"),
+}
 _NAMES = ("station", "date", "element", "value", "measurement", "quality")
 # Each value is held as a list of strings.
 _ROW_BYTES = 500
@@ -27,10 +35,20 @@ _ROW_BYTES = 500
 Row = tuple[int, list[str]]
 
 
+def weather_elements() -> dict[str, list[str]]:
+    return {variable: [element] for variable, (element, _) in _WEATHER.items()}
+
+
+def _elements(options: Options) -> tuple[str, ...]:
+    return _ELEMENTS if options.variable == RAIN else (str(options.column).upper(),)
+
+
 def read_dly(text: str, options: Options) -> Readings:
+    elements = _elements(options)
+
     def rows() -> Iterator[Row]:
         for number, line in enumerate(text.upper().split("\n"), 1):
-            if line[17:21] not in _ELEMENTS:
+            if line[17:21] not in elements:
                 continue
             if not re.fullmatch(r"([ \d-]{4}\d...){31}", line[21:].rstrip().ljust(248)):
                 raise InputError(f"line {number}: it is cut short or out of line; fetch the file again")
@@ -42,16 +60,17 @@ def read_dly(text: str, options: Options) -> Readings:
                         [line[:11], f"{line[11:17]}{day:02d}", line[17:21], line[at : at + 5], *flags],
                     )
 
-    room.require(2 * len(text) + _ROW_BYTES * 28 * text.count("PRCP"))
+    room.require(2 * len(text) + _ROW_BYTES * 28 * text.count(elements[0]))
     return _readings("GHCN-Daily .dly", list(rows()), options)
 
 
 def read_by_station(text: str, separator: str, options: Options) -> Readings:
-    room.require(len(text) + 56 * text.count("\n") + _ROW_BYTES * text.count("PRCP"))
+    elements = _elements(options)
+    room.require(len(text) + 56 * text.count("\n") + _ROW_BYTES * text.count(elements[0]))
     rows = []
     for number, line in enumerate(text.upper().replace('"', "").split("\n"), 1):
         cells = line.split(separator)
-        if len(cells) > 2 and cells[2] in _ELEMENTS:
+        if len(cells) > 2 and cells[2] in elements:
             if len(cells) < len(_NAMES):
                 raise InputError(f"line {number}: it is cut short; fetch the file again")
             rows.append((number, cells[: len(_NAMES)]))
@@ -59,12 +78,22 @@ def read_by_station(text: str, separator: str, options: Options) -> Readings:
 
 
 def _readings(name: str, rows: list[Row], options: Options) -> Readings:
+    if not rows and options.variable != RAIN:
+        raise NotHeldError(f"it has no {options.column} values")
     if not rows:
-        raise InputError("it has no PRCP values, so no rain; choose a station that measures it")
+        raise NotHeldError("it has no PRCP values, so no rain; choose a station that measures it")
     lines, cells = np.array([number for number, _ in rows]), np.array([row for _, row in rows], object)
     columns = [Column.of(column, cells[:, index].tolist()) for index, column in enumerate(_NAMES)]
     table = choose_station(Table(columns, lines, [], True, np.zeros(len(lines), bool)), options.station)
     station, _, element, value, measurement, quality = table.columns
+    if options.variable != RAIN:
+        readings = read_daily_weather(table, read_stamps(table, None), value, options)
+        readings.status[~quality.isin("")] = Status.FAILED
+        readings.format, readings.step = name, DAY
+        readings.site = {"column": element[0], "station": station[0]}
+        usual, units = _WEATHER.get(options.variable, ("", None))
+        readings.units, readings.units_basis = units if element[0] == usual else None, "set by the format"
+        return readings
     readings = read_long(table, read_stamps(table, None), value, options)
     apply_ghcn_flags(readings, measurement.map(str, object), quality.map(str, object))
     counts = element.isin("DAPR")

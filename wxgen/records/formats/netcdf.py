@@ -1,6 +1,8 @@
-"""CF NetCDF: one station's or one cell's rain, with its units and calendar."""
+"""CF NetCDF: one station's or one cell's rain or other weather, with its units and calendar."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +13,11 @@ import numpy as np
 from wxgen.common.errors import InputError
 from wxgen.common.netcdf import open_netcdf
 from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
 from wxgen.records import room
+from wxgen.records.formats.netcdf_names import netcdf_units, variable_of
 from wxgen.records.quality.clock import MOST_STEPS
-from wxgen.records.readings import Options, Readings
+from wxgen.records.readings import NotHeldError, Options, Readings
 from wxgen.records.tables import words as vocabulary
 from wxgen.records.tables.site import position, refuse_stations, same_station
 from wxgen.records.tables.words import stated_units, words
@@ -24,9 +28,25 @@ _GREGORIAN = ("standard", "gregorian", "proleptic_gregorian")
 
 def read_netcdf(path: Path, data: bytes | None, options: Options) -> Readings:
     """`data` is the content, if the file had to be unpacked."""
+    with _opened(path, data) as file:
+        return _read(file, options)
+
+
+def netcdf_columns(path: Path, data: bytes | None) -> dict[str, list[str]]:
+    """For each variable of the weather besides rain, the names of those in the file that could be it."""
+    found: dict[str, list[str]] = {}
+    with _opened(path, data) as file:
+        for name, each in _series(file, _times(file)).items():
+            if np.issubdtype(each.dtype, np.number) and (variable := variable_of(each)):
+                found.setdefault(variable, []).append(name)
+    return found
+
+
+@contextmanager
+def _opened(path: Path, data: bytes | None) -> Iterator[Any]:
     try:
         with open_netcdf(path, data) as file:
-            return _read(file, options)
+            yield file
     except (OSError, RuntimeError) as error:
         raise InputError(f"it is a damaged NetCDF file ({error}); fetch it again") from None
 
@@ -40,24 +60,17 @@ def _read(file: Any, options: Options) -> Readings:
         raise InputError(
             "it is a wxgen ensemble, not a record; to read one member, give its number as station"
         )
-    dated = [
-        each
-        for each in file.variables.values()
-        if each.ndim == 1 and " since " in str(getattr(each, "units", ""))
-    ]
-    # A dimension's own coordinate comes last, to overrule other times along it, such as those of entry.
-    dated.sort(key=lambda each: each.name == each.dimensions[0])
-    times = {each.dimensions[0]: each for each in dated}
-    rain = _rain_variable(file, times, options.column)
-    time = next(times[name] for name in rain.dimensions if name in times)
+    times = _times(file)
+    series = _choose_variable(file, times, options)
+    time = next(times[name] for name in series.dimensions if name in times)
     if not 0 < len(time) <= MOST_STEPS:
         raise InputError(f"it has {len(time):,} times, and the limit is {MOST_STEPS:,}; select a period")
     room.require(75 * len(time))
     place, site = _choose_place(
-        file, [name for name in rain.dimensions if name not in times], options.station
+        file, [name for name in series.dimensions if name not in times], options.station
     )
     values = np.ma.filled(
-        rain[tuple(place.get(name, slice(None)) for name in rain.dimensions)].astype(float), np.nan
+        series[tuple(place.get(name, slice(None)) for name in series.dimensions)].astype(float), np.nan
     )
     calendar = str(getattr(time, "calendar", "standard")).lower()
     bounds = file.variables.get(getattr(time, "bounds", ""))
@@ -71,9 +84,13 @@ def _read(file: Any, options: Options) -> Readings:
     )
     readings.calendar, readings.site = (
         "standard" if calendar in _GREGORIAN else calendar,
-        {"column": rain.name, **site},
+        {"column": series.name, **site},
     )
-    stated = str(getattr(rain, "units", ""))
+    stated = str(getattr(series, "units", ""))
+    readings.units_basis = f"stated as {getattr(series, 'units', '')!r}"
+    if options.variable != RAIN:
+        readings.units = netcdf_units(options.variable, series)
+        return readings
     if re.match(r"m(etres?|eters?)?($|[ /.])", stated):
         stated = re.sub(r"^\w+", "mm", stated)
         readings.values = np.where(options.is_missing(values), np.nan, values * 1000)
@@ -81,16 +98,32 @@ def _read(file: Any, options: Options) -> Readings:
     # Anything after the length that is not a known unit of time would be dropped in silence.
     if readings.per_seconds is None and re.search(r"/|-1| per ", re.sub(r"/ ?m\W*2", "", stated)):
         readings.units = None
-    readings.units_basis = f"stated as {getattr(rain, 'units', '')!r}"
     return readings
 
 
-def _rain_variable(file: Any, times: dict[str, Any], wanted: str | None) -> Any:
-    series = {
+def _times(file: Any) -> dict[str, Any]:
+    dated = [
+        each
+        for each in file.variables.values()
+        if each.ndim == 1 and " since " in str(getattr(each, "units", ""))
+    ]
+    # A dimension's own coordinate comes last, to overrule other times along it, such as those of entry.
+    dated.sort(key=lambda each: each.name == each.dimensions[0])
+    return {each.dimensions[0]: each for each in dated}
+
+
+def _series(file: Any, times: dict[str, Any]) -> dict[str, Any]:
+    return {
         name: each
         for name, each in file.variables.items()
         if set(each.dimensions) & set(times) and each not in times.values()
     }
+
+
+def _choose_variable(file: Any, times: dict[str, Any], options: Options) -> Any:
+    series, wanted = _series(file, times), options.column
+    if options.variable != RAIN and wanted not in series:
+        raise NotHeldError(f"no variable is called {wanted!r}; set column to one of {', '.join(series)}")
     if wanted is not None:
         found = [name for name in series if name == wanted]
     else:
@@ -107,7 +140,7 @@ def _rain_variable(file: Any, times: dict[str, Any], wanted: str | None) -> Any:
         ]
     if len(found) != 1:
         problem = "several variables could be rain" if found else "no variable was found for rain"
-        raise InputError(
+        raise (InputError if found else NotHeldError)(
             f"{problem} among {', '.join(found or series) or 'those with a time'}; choose one with column"
         )
     return series[found[0]]

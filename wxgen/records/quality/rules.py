@@ -11,26 +11,30 @@ from wxgen.common.units import MM_PER_UNIT
 from wxgen.records import room
 from wxgen.records.quality.clock import Grid, place_on_grid
 from wxgen.records.quality.suspects import find_suspects, listed
-from wxgen.records.readings import DrySteps, Options, Readings, Status
+from wxgen.records.readings import DrySteps, NotHeldError, Options, Readings, Status
 from wxgen.records.tables.stamps import DAY
 
-_MISSING_CODES = (-99, -999, -9999, -99.99, -99.9, -999.9, -9999.9, -99999)
+MISSING_CODES = (-99, -999, -9999, -99.99, -99.9, -999.9, -9999.9, -99999)
 # The wettest gauges on Earth average about 12,000 mm a year.
 _MOST_MM_A_YEAR = 13_000
 
 
+def grid_of(readings: Readings, options: Options) -> Grid:
+    return place_on_grid(readings, readings.stamps_end if options.stamps is None else options.stamps == "end")
+
+
 def to_record(readings: Readings, options: Options) -> xr.DataArray:
-    grid = place_on_grid(readings, readings.stamps_end if options.stamps is None else options.stamps == "end")
+    grid = grid_of(readings, options)
     # A few rows may span many steps, and other calendars hold each time as an object.
     room.require((30 if grid.calendar == "standard" else 250) * grid.size)
-    values = np.where(options.is_missing(readings.values, *_MISSING_CODES), np.nan, readings.values)
+    values = np.where(options.is_missing(readings.values, *MISSING_CODES), np.nan, readings.values)
     summed = readings.status == Status.ACCUMULATED
     failed = (readings.status == Status.FAILED) & ~np.isnan(values)
     negative = ((values < 0) | np.isinf(values)) & ~failed
     usable = (values >= 0) & ~(summed | failed | negative)
 
     rain = np.full(grid.size, np.nan) if readings.dry is None else _dry_steps(readings, readings.dry, grid)
-    conflicts = _fill(rain, grid, np.where(usable, values, np.nan), readings)
+    conflicts = fill(rain, grid, np.where(usable, values, np.nan), readings)
     # A total over several steps, or a failed check, overrules another row for the same step.
     spans = np.ones(len(values)) if readings.spans is None else np.nan_to_num(readings.spans, nan=1)
     for row in np.flatnonzero(summed):
@@ -39,7 +43,7 @@ def to_record(readings: Readings, options: Options) -> xr.DataArray:
         )
     rain[grid.places[failed]] = np.nan
     if np.isnan(rain).all():
-        raise InputError("every value is missing; check the column, and any codes given as missing")
+        raise NotHeldError("every value is missing; check the column, and any codes given as missing")
 
     units, basis = _settle_units(readings, options, rain, grid)
     factor = MM_PER_UNIT[units] * (grid.step / readings.per_seconds if readings.per_seconds else 1)
@@ -81,12 +85,12 @@ def _dry_steps(readings: Readings, dry: DrySteps, grid: Grid) -> Array:
     return rain
 
 
-def _fill(rain: Array, grid: Grid, values: Array, readings: Readings) -> int:
+def fill(series: Array, grid: Grid, values: Array, readings: Readings) -> int:
     """Put each row in its place, and return the number of steps whose rows disagree."""
     known = np.flatnonzero(~np.isnan(values))
-    rain[grid.places] = np.nan
-    rain[grid.places[known]] = values[known]
-    clashing = known[rain[grid.places[known]] != values[known]]
+    series[grid.places] = np.nan
+    series[grid.places[known]] = values[known]
+    clashing = known[series[grid.places[known]] != values[known]]
     places = np.unique(grid.places[clashing])
     if len(places) > max(20, 0.1 * grid.size) or len(places) == grid.size:
         raise InputError(
@@ -100,7 +104,7 @@ def _fill(rain: Array, grid: Grid, values: Array, readings: Readings) -> int:
             f"Given twice with different values, so taken as missing: "
             f"{listed([grid.label(p) for p in places[:10]], len(places))}."
         )
-    rain[places] = np.nan
+    series[places] = np.nan
     return len(places)
 
 
@@ -109,24 +113,30 @@ def _yearly(rain: Array, grid: Grid) -> float:
 
 
 def _settle_units(readings: Readings, options: Options, rain: Array, grid: Grid) -> tuple[str, str]:
+    if settled := known_units(readings, options):
+        return settled
+    yearly = _yearly(rain, grid) * (grid.step / readings.per_seconds if readings.per_seconds else 1)
+    choices = "; ".join(f"{unit}: {yearly * size:,.0f} mm" for unit, size in MM_PER_UNIT.items())
+    raise InputError(
+        f"its units are not stated; give units (--units). The mean annual total under each would be {choices}"
+    )
+
+
+def known_units(readings: Readings, options: Options, whose: str = "") -> tuple[str, str] | None:
+    """The units to read in and how they are known, or None if neither the user nor the file gives them."""
     if options.units:
         if readings.units not in (None, options.units):
             warn(
-                f"The file's units {'look like' if readings.units_inferred else 'are'} "
+                f"The file's units{whose} {'look like' if readings.units_inferred else 'are'} "
                 f"{readings.units} ({readings.units_basis}), but it was read "
                 f"in {options.units} as asked."
             )
         return options.units, "given as an option"
     if readings.units is None:
-        yearly = _yearly(rain, grid) * (grid.step / readings.per_seconds if readings.per_seconds else 1)
-        choices = "; ".join(f"{unit}: {yearly * size:,.0f} mm" for unit, size in MM_PER_UNIT.items())
-        raise InputError(
-            f"its units are not stated; give units (--units). The mean annual total under each "
-            f"would be {choices}"
-        )
+        return None
     if readings.units_inferred:
         warn(
-            f"The units were taken as {readings.units}, from {readings.units_basis}; give units if "
+            f"The units{whose} were taken as {readings.units}, from {readings.units_basis}; give units if "
             f"that is wrong."
         )
     return (

@@ -1,4 +1,4 @@
-"""What a general table's flags say of its rain, as far as their words are plain."""
+"""What a general table's flags say of its values, as far as their words are plain."""
 
 from itertools import takewhile
 
@@ -11,6 +11,7 @@ from wxgen.records.tables.values import holds_numbers, read_values
 from wxgen.records.tables.words import words
 
 _FAILED = ["suspect", "bad", "invalid", "failed", "rejected", "error", "incomplete"]
+_MISSING = ["m", "missing"]
 
 
 def apply_flags(table: Table, column: Column, readings: Readings) -> None:
@@ -22,14 +23,22 @@ def apply_flags(table: Table, column: Column, readings: Readings) -> None:
         status[np.isin(meaning, _FAILED)[flags.codes]] = Status.FAILED
         status[np.isin(meaning, ["accumulated", "accum", "accumulation"])[flags.codes]] = Status.ACCUMULATED
         values[(status == Status.TRACE) & np.isnan(values)] = 0
-        values[np.isin(meaning, ["m", "missing"])[flags.codes]] = np.nan
+        values[np.isin(meaning, _MISSING)[flags.codes]] = np.nan
     for days in filter(holds_numbers, table.named(vocabulary.DAYS_SUMMED)[:1]):
         readings.spans = read_values(table, days, Options())[0]
         status[readings.spans > 1] = Status.ACCUMULATED
 
 
+def apply_quality_flags(table: Table, column: Column, readings: Readings) -> None:
+    """For weather besides rain, which has neither traces nor totals."""
+    for flags in _flag_columns(table, column):
+        meaning = flags.map(words)
+        readings.status[np.isin(meaning, _FAILED)] = Status.FAILED
+        readings.values[np.isin(meaning, _MISSING)] = np.nan
+
+
 def _flag_columns(table: Table, column: Column) -> list[Column]:
-    """Those that are named for the rain, and those that follow it and are named for nothing else."""
+    """Those that are named for the column, and those that follow it and are named for nothing else."""
     flags = [each for each in table.named(vocabulary.FLAG) if each is not column]
     following = list(takewhile(flags.__contains__, table.columns[table.columns.index(column) + 1 :]))
     found = []

@@ -10,6 +10,7 @@ import numpy as np
 
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
 from wxgen.records import room
 from wxgen.records.readings import Options, Readings
 from wxgen.records.tables import words as vocabulary
@@ -92,6 +93,17 @@ def _rain_rows(table: Table, options: Options) -> Table:
 
 
 def read_long(table: Table, stamps: Stamps, column: Column, options: Options) -> Readings:
+    return _described(table, column, _dated(table, stamps, column, options))
+
+
+def read_daily_weather(table: Table, stamps: Stamps, column: Column, options: Options) -> Readings:
+    """A column of weather besides rain. Its units are left to the caller."""
+    readings = _dated(table, stamps, column, options)
+    readings.site = {"column": column.name, **describe_site(table)}
+    return readings
+
+
+def _dated(table: Table, stamps: Stamps, column: Column, options: Options) -> Readings:
     if stamps.month is None or stamps.day is None:
         raise refuse_totals("annual" if stamps.month is None else "monthly")
     if len(table.columns) > len(stamps.used) + 1:
@@ -101,7 +113,8 @@ def read_long(table: Table, stamps: Stamps, column: Column, options: Options) ->
     days, exists = to_days(stamps.year, stamps.month, stamps.day)
     values, status = read_values(table, column, options)
     # Some tables give every month 31 rows.
-    padding = ~exists & ~(values >= 0) & (stamps.day > 28) & (stamps.day <= 31) & (stamps.month <= 12)
+    blank = ~(values >= 0) if options.variable == RAIN else ~(values > -99) | options.is_missing(values)
+    padding = ~exists & blank & (stamps.day > 28) & (stamps.day <= 31) & (stamps.month <= 12)
     table.refuse(
         ~exists & ~padding,
         lambda row: f"there is no date {' '.join(each[row] for each in stamps.used)}; mend it",
@@ -109,9 +122,9 @@ def read_long(table: Table, stamps: Stamps, column: Column, options: Options) ->
     seconds = days * DAY + (0 if stamps.seconds is None else stamps.seconds)
     if padding.any():
         seconds[padding] = seconds[np.argmax(exists)]
-    readings = _described(
-        table, column, Readings("table", seconds, values, status, table.lines, offsets=stamps.offsets)
-    )
+        if options.variable != RAIN:
+            values[padding] = np.nan
+    readings = Readings("table", seconds, values, status, table.lines, offsets=stamps.offsets)
     if stamps.seconds is not None:
         named_end = any(vocabulary.END.search(each.words) for each in stamps.used)
         readings.stamps_end = named_end or _marks_ends(stamps.seconds, seconds)

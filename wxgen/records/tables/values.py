@@ -8,7 +8,8 @@ import numpy as np
 
 from wxgen.common.errors import InputError, warn
 from wxgen.common.types import Array
-from wxgen.records.readings import Options, Status
+from wxgen.common.weather import RAIN
+from wxgen.records.readings import NotHeldError, Options, Status
 from wxgen.records.tables import words as vocabulary
 from wxgen.records.tables.table import NUMBER, Column, Table
 from wxgen.records.tables.words import stated_units, words
@@ -27,6 +28,9 @@ _SET_APART = re.compile(
     r"[(\[]([^)\]]{1,25})[)\]]|(?:\bin|units?\W+)\s*((?:0\.0?1 ?)?\w+(?:/\w+| of [\w ]+)?)"
     r"|;(mm|millimeter);*$",
     re.I,
+)
+_BARE_AMOUNT = re.compile(
+    rf"{vocabulary.AMOUNT.pattern}(?: (?:{vocabulary.AMOUNT.pattern}|cm|per|d|day|0|0?1))*"
 )
 _OTHER_LENGTH = re.compile(r"\b((?<!melted )snow\w*|schnee\w*|neige|evap\w*|diameter|orifice)\b")
 
@@ -51,10 +55,12 @@ def read_values(table: Table, column: Column, options: Options) -> tuple[Array, 
     codes += ["s"] * any(text.endswith("A") and _SUMMED.fullmatch(text) for text in column.texts)
     values, status = np.array([_read(text, codes) for text in column.texts]).T
     values[np.isin(values, np.array(_DECLARED.findall("\n".join(table.titles)), float))] = np.nan
+    rain = options.variable == RAIN
     table.refuse(
-        (status < 0)[column.codes],
+        ((status < 0) | ((status == Status.TRACE) & (not rain)))[column.codes],
         lambda row: (
-            f"{column[row]!r} in column {column.name} is not a depth; if it means no data, list it in missing"
+            f"{column[row]!r} in column {column.name} is not a {'depth' if rain else 'number'}; "
+            "if it means no data, list it in missing"
         ),
     )
     return values[column.codes], status.astype(np.int8)[column.codes]
@@ -75,11 +81,12 @@ def choose_column(table: Table, taken: Sequence[Column], options: Options) -> Co
             c for c in others if c.words == words(options.column)
         ]
         if len(found) != 1:
-            raise InputError(
+            raise (InputError if found else NotHeldError)(
                 f"{len(found) or 'no'} columns are called {options.column!r}; set column to one of "
                 f"{_listed(others)}"
             )
         return found[0]
+    others = [column for column in others if column.words not in map(words, options.other_columns)]
     unlikely = (
         vocabulary.FLAG,
         vocabulary.NOT_DEPTH,
@@ -110,6 +117,9 @@ def choose_column(table: Table, taken: Sequence[Column], options: Options) -> Co
         or [column for column in possible if vocabulary.AMOUNT.search(column.words) and len(possible) == 1]
         or possible
     )
+    # Among other weather, a column is not rain merely for being the one that is left.
+    if options.other_columns and not named:
+        likely = [column for column in likely if _BARE_AMOUNT.fullmatch(column.words)]
     if options.station and len(likely) > 1:
         likely = [
             column for column in likely if f" {words(options.station)} " in f" {column.words} "
@@ -117,7 +127,7 @@ def choose_column(table: Table, taken: Sequence[Column], options: Options) -> Co
     if len(likely) > 1:
         raise InputError(f"several columns could be rain: {_listed(likely)}; choose one with column")
     if not likely:
-        raise InputError(
+        raise NotHeldError(
             f"no column looks like rain among {_listed(table.columns)}; if one is, name it with column"
         )
     if not named and table.has_header and not vocabulary.AMOUNT.search(likely[0].words):

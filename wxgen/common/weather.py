@@ -1,0 +1,41 @@
+"""The daily weather besides rain: each variable's name, its units, and the values that it can take."""
+
+from dataclasses import dataclass
+
+RAIN = "pr"
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """No day on Earth has a value outside `lowest` to `highest`, which are in `units`."""
+
+    long_name: str
+    units: str
+    standard_name: str | None
+    statistic: str
+    lowest: float
+    highest: float
+
+    @property
+    def attrs(self) -> dict[str, str]:
+        """Its CF attributes."""
+        return {
+            "units": self.units,
+            "long_name": self.long_name,
+            **({"standard_name": self.standard_name} if self.standard_name else {}),
+            "cell_methods": f"time: {self.statistic}",
+        }
+
+
+WEATHER = {
+    "tasmin": Quantity("minimum temperature", "degC", "air_temperature", "minimum", -90, 60),
+    "tasmax": Quantity("maximum temperature", "degC", "air_temperature", "maximum", -90, 60),
+    # CF has a standard name for it as a mass, and none as a depth.
+    "pet": Quantity("potential evapotranspiration", "mm", None, "sum", 0, 40),
+    # The top of the atmosphere gets 560 W m-2 over the South Pole at midsummer, and less everywhere else.
+    "rsds": Quantity(
+        "shortwave radiation", "W m-2", "surface_downwelling_shortwave_flux_in_air", "mean", 0, 560
+    ),
+    "hurs": Quantity("relative humidity", "%", "relative_humidity", "mean", 0, 100),
+    "sfcWind": Quantity("wind speed", "m s-1", "wind_speed", "mean", 0, 60),
+}

@@ -1,0 +1,61 @@
+"""DSSAT's .WTH weather file, whose dates are a year and its day run together."""
+
+import re
+
+import numpy as np
+
+from wxgen.common.errors import InputError
+from wxgen.records.tables.table import Column, Table
+
+HEADER = re.compile(r"^@ *DATE(?= .*\b(?:SRAD|TMAX|TMIN|RAIN)\b).*", re.M | re.I)
+# RHUM gets no units, and so is not taken: DSSAT defines it as the day's highest humidity.
+_UNITS = {"SRAD": "MJ m-2 d-1", "TMAX": "degC", "TMIN": "degC", "RAIN": "mm", "WIND": "km d-1"}
+_SITE = {"INSI": "station id", "LAT": "latitude", "LONG": "longitude", "ELEV": "elevation"}
+
+
+def dssat_table(text: str, header: re.Match[str]) -> Table:
+    """A plain table, with the format's units written into its header."""
+    fields = _fields(header[0])
+    names = [name for name, _ in fields]
+    first = text.count("\n", 0, header.start()) + 1
+    lines, rows = [], []
+    for number, line in enumerate(text[header.start() :].split("\n"), first):
+        if line.strip()[:1] in ("", "!", "*", "$") or line.rstrip() == header[0].rstrip():
+            continue
+        cells = _cells(line.partition("!")[0], [end for _, end in fields])
+        if not cells or not re.fullmatch(r"\d{5}(\d\d)?", cells[0]):
+            raise InputError(f"line {number}: it is not a day's values under the header's columns; mend it")
+        lines.append(number)
+        rows.append([cells[0][:-3], cells[0][-3:], *cells[1:]])
+    if not rows:
+        raise InputError("its table has no rows; check the file")
+    headers = ["year", "doy", *(f"{name} ({_UNITS[name]})" if name in _UNITS else name for name in names[1:])]
+    columns = [Column.of(name, cells) for name, cells in zip(headers, zip(*rows, strict=True), strict=True)]
+    return Table(
+        columns, np.array(lines), _site_titles(text[: header.start()]), True, np.zeros(len(rows), bool)
+    )
+
+
+def _fields(header: str) -> list[tuple[str, int]]:
+    return [(match[0].upper(), match.end()) for match in re.finditer(r"[^@\s]+", header)]
+
+
+def _cells(line: str, ends: list[int]) -> list[str] | None:
+    """Where a cell is blank, the others are known by ending under the ends of their names."""
+    found = {match.end(): match[0] for match in re.finditer(r"\S+", line)}
+    if len(found) == len(ends):
+        return list(found.values())
+    return [found.get(end, "") for end in ends] if set(found) <= set(ends) else None
+
+
+def _site_titles(head: str) -> list[str]:
+    site = re.search(r"^(@ *INSI.*)\n(.*)", head, re.M | re.I)
+    if not site:
+        return []
+    fields = _fields(site[1])
+    cells = _cells(site[2], [end for _, end in fields]) or []
+    return [
+        f"{_SITE[name]}: {cell}"
+        for (name, _), cell in zip(fields, cells, strict=False)
+        if name in _SITE and not re.fullmatch(r"-99(\.0*)?", cell)
+    ]

@@ -1,0 +1,130 @@
+"""From any format's rows to a daily series of weather besides rain, in wxgen's units."""
+
+import numpy as np
+import xarray as xr
+
+from wxgen.common.errors import InputError, warn
+from wxgen.common.types import Array
+from wxgen.common.weather import WEATHER
+from wxgen.records.quality.rules import MISSING_CODES, fill, grid_of, known_units
+from wxgen.records.readings import NotHeldError, Options, Readings, Status
+from wxgen.records.tables.stamps import DAY
+from wxgen.records.tables.weather_units import UNITS
+
+_SET_ASIDE = {
+    "failed_checks": "that failed the agency's checks",
+    "accumulations": "for several days",
+    "impossible": "impossible",
+}
+# No climate averages less than these over a year, and values in other units often do.
+_LEAST_MEANS = {"rsds": 40, "hurs": 5, "pet": 0.1}
+# In tenths of a degree, this missing code is also -9.9 degC.
+_COLD_CODE = -99
+
+
+def measured(readings: Readings, options: Options) -> Array:
+    """The values in the file's units, with NaN for its missing codes."""
+    tenths = (options.units or readings.units) == "0.1degC"
+    codes = [code for code in MISSING_CODES if not (tenths and code == _COLD_CODE)]
+    values = np.where(options.is_missing(readings.values, *codes), np.nan, readings.values)
+    if np.isnan(values).all():
+        raise NotHeldError("every value is missing; check the column, and any codes given as missing")
+    return values
+
+
+def to_series(readings: Readings, options: Options) -> xr.DataArray:
+    name, quantity = options.variable, WEATHER[options.variable]
+    written = measured(readings, options)
+    grid = grid_of(readings, options)
+    if grid.step != DAY:
+        raise InputError(
+            f"its steps are {grid.step // 60} minutes, and only rain is read at steps under a day; "
+            "give daily values in a file of their own, or leave it out of variables"
+        )
+    settled = known_units(readings, options, f" of {name}")
+    if settled is None:
+        raise InputError(f"its units are not stated; {_choices(name, written)}")
+    units, basis = settled
+    values = UNITS[name][units].convert(written)
+    known = ~np.isnan(values)
+    failed = known & (readings.status == Status.FAILED)
+    summed = known & (readings.status == Status.ACCUMULATED)
+    impossible = known & ~(failed | summed | _possible(name, values))
+    # Winter's slightly negative evaporation says nothing against its units.
+    if np.sum(impossible & ~((name == "pet") & (values > -1) & (values < 0))) > max(3, 0.2 * known.sum()):
+        raise InputError(
+            f"{impossible.sum():,} of its {known.sum():,} values cannot be in {units}; list any code for no "
+            f"data in missing, or {_choices(name, written)}"
+        )
+    series = np.full(grid.size, np.nan)
+    conflicts = fill(series, grid, np.where(failed | summed | impossible, np.nan, values), readings)
+    # A failed check overrules another row for the same day, as it does for rain.
+    series[grid.places[failed | summed]] = np.nan
+    aside = dict(zip(_SET_ASIDE, (failed, summed, impossible), strict=True))
+    if reasons := [
+        f"{rows.sum():,} {_SET_ASIDE[key]} (the first on {grid.label(grid.places[rows].min())})"
+        for key, rows in aside.items()
+        if rows.any()
+    ]:
+        warn(f"Values of {name} were set aside: {'; '.join(reasons)}.")
+    _warn_of_codes(readings, options, units)
+    # A dark winter alone can have almost no radiation or evaporation.
+    enough = np.isfinite(series).sum() >= (1 if name == "hurs" else 365)
+    if enough and (mean := np.nanmean(series)) < _LEAST_MEANS.get(name, -np.inf):
+        warn(f"The mean of {name} is {mean:.2g} {quantity.units}, less than in any climate; check units.")
+    attrs = {
+        **quantity.attrs,
+        "format": readings.format,
+        **readings.site,
+        "file_units": units,
+        "units_basis": basis,
+        **{key: int(rows.sum()) for key, rows in aside.items()},
+        "conflicts": conflicts,
+    }
+    return xr.DataArray(series, {"time": grid.times()}, "time", name, attrs)
+
+
+def _possible(name: str, values: Array) -> Array:
+    return (values >= WEATHER[name].lowest) & (values <= WEATHER[name].highest)
+
+
+def _choices(name: str, written: Array) -> str:
+    middle = np.nanmedian(written, keepdims=True)
+    each = "; ".join(
+        f"{label}: {unit.convert(middle)[0]:,.{1 if name != 'pet' else 2}f}"
+        for label, unit in UNITS[name].items()
+    )
+    return (
+        f"give units={{{name!r}: ...}}, or leave it out of variables. Its median in {WEATHER[name].units} "
+        f"under each would be {each}"
+    )
+
+
+def _warn_of_codes(readings: Readings, options: Options, units: str) -> None:
+    """Of codes that could as well be measurements."""
+    name, written = options.variable, readings.values
+    codes = np.array([code for code in options.missing if not isinstance(code, str) and code != _COLD_CODE])
+    for code in codes[_possible(name, UNITS[name][units].convert(codes))]:
+        warn(f"The missing code {code:g} is also a possible value of {name}; any such day was lost.")
+    if units == "0.1degC":
+        exact, near = np.sum(written == _COLD_CODE), np.sum(np.abs(written - _COLD_CODE) <= 10)
+        if exact > 3 and exact > near / 2:
+            warn(f"{name} is -9.9 degC on {exact:,} days; if -99 means no data, list it in missing.")
+
+
+def without_crossed_days(low: xr.DataArray, high: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
+    """Where the minimum is above the maximum, nothing shows which is wrong, so both are set aside."""
+    crossed = low > high
+    count = int(crossed.sum())
+    if count > max(3, int((low.notnull() & high.notnull()).sum()) / 2):
+        raise InputError(f"tasmin is above tasmax on {count:,} days, which is most; check column and units")
+    if count:
+        first = str(crossed.time.values[np.argmax(crossed.values)])[:10]
+        warn(
+            f"The minimum temperature is above the maximum on {count:,} days, from {first}; "
+            "both were set aside."
+        )
+    low, high = (
+        each.where(~crossed).assign_attrs(each.attrs, minimum_above_maximum=count) for each in (low, high)
+    )
+    return low, high
