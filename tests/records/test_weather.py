@@ -217,6 +217,7 @@ def test_frost_on_a_day_that_does_not_exist_is_not_padding(weather):
     [
         (table("rain_mm,et_mm", "0,1", "1,2"), {}, "actual"),
         (table("tmax_c,aet_mm", "0,1", "1,2"), {}, "No rain was read"),
+        ("@DATE  RAIN  WIND\n85001   0.0   3.1\n85002   1.0   4.2\n", {}, "mean of sfcWind is 0.042"),
         (table("rain_mm,RH (%)", "0,0.5", "1,0.6"), {}, "less than in any climate"),
         (table("rain_mm,tn (0.1 C)", *["0,-99"] * 4, "0,80"), {}, "if -99 means no data"),
         (

@@ -17,7 +17,7 @@ _SET_ASIDE = {
     "impossible": "impossible",
 }
 # No climate averages less than these over a year, and values in other units often do.
-_LEAST_MEANS = {"rsds": 40, "hurs": 5, "pet": 0.1}
+_LEAST_MEANS = {"rsds": 40, "hurs": 5, "pet": 0.1, "sfcWind": 0.15}
 # In tenths of a degree, this missing code is also -9.9 degC.
 _COLD_CODE = -99
 
@@ -69,7 +69,7 @@ def to_series(readings: Readings, options: Options) -> xr.DataArray:
         warn(f"Values of {name} were set aside: {'; '.join(reasons)}.")
     _warn_of_codes(readings, options, units)
     # A dark winter alone can have almost no radiation or evaporation.
-    enough = np.isfinite(series).sum() >= (1 if name == "hurs" else 365)
+    enough = np.isfinite(series).sum() >= (365 if name in ("rsds", "pet") else 1)
     if enough and (mean := np.nanmean(series)) < _LEAST_MEANS.get(name, -np.inf):
         warn(f"The mean of {name} is {mean:.2g} {quantity.units}, less than in any climate; check units.")
     attrs = {
