@@ -145,7 +145,7 @@ def test_dssat(weather, century):
     assert list(read.time.values) == list(pd.date_range("1982-12-31", periods=2))
     assert read.attrs == {"station_name": "ABCD", "latitude": 29.63, "longitude": -82.37}
     with pytest.raises(wxgen.InputError, match="line 6"):
-        weather(text.replace("       172.8", " 172.8"))
+        weather(text.replace("       172.8", "    172.8"))
 
 
 def test_netcdf_is_known_by_names_standard_names_and_cell_methods(tmp_path):

@@ -10,7 +10,6 @@ from wxgen.cli.options import Flags, Overwrite, RecordFile, with_flags
 from wxgen.cli.output import say
 from wxgen.common import require
 from wxgen.common.files import check_apart, check_output, claimed, staged
-from wxgen.common.year import SECONDS_A_DAY
 
 
 @with_flags
@@ -24,6 +23,7 @@ def inspect(
     overwrite: Overwrite = False,
 ) -> None:
     """Print what was read from a record, and what was set aside."""
+    from wxgen.common.year import SECONDS_A_DAY
     from wxgen.records.weather import other_variables
     from wxgen.reporting.inspection import describe_record, draw_record
 
