@@ -268,3 +268,63 @@ def test_two_files_of_one_variable_are_refused(weather):
 def test_listing_variables_needs_no_units_and_passes_over_what_is_empty_or_unreadable(tmp_path):
     (tmp_path / "gauge").write_text(table("rain_mm,tmin,tmax,rh,wind", "0,1,,-999,calm", "1,2,,-999,3"))
     assert other_variables(tmp_path / "gauge") == ["tasmin"]
+
+
+def test_a_component_of_the_wind_is_not_its_speed(weather):
+    assert "sfcWind" not in weather(table("rain_mm,u10 (m/s),v10 (m/s)", "0,1,2", "1,3,4"))
+    assert_allclose(weather(table("rain_mm,u10 (m/s)", "0,1", "1,3")).sfcWind, [1, 3])
+
+
+@pytest.mark.parametrize(
+    ("names", "units", "long_name"),
+    [
+        (["u10"], "m s**-1", "10 metre U wind component"),
+        (["u10", "v10"], "m s-1", ""),
+        (["wind"], "m/s", "eastward wind"),
+        (["rad"], "W m-2", "downward longwave radiation"),
+        (["swdown"], "W m-2", "TOA incident shortwave"),
+        (["tmax"], "degC", "sea surface temperature maximum"),
+    ],
+)
+def test_a_netcdf_variable_that_is_something_else_is_passed_over(tmp_path, names, units, long_name):
+    series = {name: ("time", [1.0, 2, 3], {"units": units, "long_name": long_name}) for name in names}
+    series["pr"] = ("time", [0.0, 1, 0], {"units": "mm"})
+    xr.Dataset(series, {"time": pd.date_range("2001", periods=3)}).to_netcdf(tmp_path / "cell.nc")
+    assert list(wxgen.read_weather(tmp_path / "cell.nc")) == ["pr"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["864", '"1,296"', "-99.9"], [100, 150, NAN]),
+        (["864", "1.296", ""], [100, 150, NAN]),
+        (["432.864", "86.400", "864.000"], [50.1, 10, 100]),
+    ],
+)
+def test_radiation_may_have_a_mark_between_its_thousands(weather, cells, expected):
+    assert_allclose(weather(table("rain_mm,srad (J/cm2)", *(f"0,{cell}" for cell in cells))).rsds, expected)
+
+
+@pytest.mark.parametrize(("header", "code"), [("tmax_f", 99.9), ("wind (km/d)", 999), ("tmin_c", -88.8)])
+def test_a_repeated_code_that_is_a_possible_value_is_named(weather, header, code):
+    with pytest.warns(wxgen.DataWarning, match=f"written as {code} on 4 days"):
+        weather(table(header, 40, 41, *[code] * 4))
+
+
+@pytest.mark.parametrize(
+    ("header", "variable"),
+    [
+        ("Tiefsttemperatur (°C)", "tasmin"),
+        ("Höchsttemperatur (°C)", "tasmax"),
+        ("Humedad relativa (%)", "hurs"),
+        ("Humidité relative (%)", "hurs"),
+        ("Luftfeuchte (%)", "hurs"),
+        ("Globalstrahlung (W/m2)", "rsds"),
+        ("Radiación solar (MJ/m2)", "rsds"),
+        ("Sol Rad (Ly/day)", "rsds"),
+        ("Velocidad del viento (m/s)", "sfcWind"),
+        ("Windgeschwindigkeit (m/s)", "sfcWind"),
+    ],
+)
+def test_headers_in_other_languages(weather, header, variable):
+    assert list(weather(table(header, 10, 12))) == [variable]

@@ -5,7 +5,7 @@ from typing import Any
 
 from wxgen.common.weather import WEATHER
 from wxgen.records.tables.weather_units import unit_named
-from wxgen.records.tables.weather_words import meaning_of
+from wxgen.records.tables.weather_words import is_wind_component, meaning_of
 from wxgen.records.tables.words import words
 
 _STANDARD_NAMES = {
@@ -16,7 +16,11 @@ _STANDARD_NAMES = {
     "hurs": "relative_humidity",
     "sfcWind": "wind_speed",
 }
-_ANOTHER_THING = re.compile(r"\b(soil|grass|skin|dew\w*|gusts?|pan|actual|net|daylight|anomal\w+|flags?)\b")
+_ANOTHER_THING = re.compile(
+    r"\b(soil|grass|skin|sea surface|dew\w*|gusts?|pan|actual|net|daylight|anomal\w+|flags?"
+    r"|component|eastward|northward|zonal|meridional"
+    r"|long ?wave|thermal|toa|top of (the )?atmosphere|clear ?sky|upward|upwelling|outgoing|reflected)\b"
+)
 
 
 def netcdf_units(variable: str, series: Any) -> str | None:
@@ -29,6 +33,8 @@ def variable_of(series: Any) -> str | None:
     standard, methods = (str(getattr(series, key, "")) for key in ("standard_name", "cell_methods"))
     described = words(f"{series.name} {getattr(series, 'long_name', '')}")
     if _ANOTHER_THING.search(described):
+        return None
+    if is_wind_component(series.name, series.group().variables):
         return None
     method = re.search(r"\btime: *(\w+)", methods)
     extremes = {end for end in ("minimum", "maximum") if re.search(rf"{end[:3]}(imum)?\b", described)}

@@ -15,7 +15,10 @@ from wxgen.records.tables.site import choose_station, position
 from wxgen.records.tables.stamps import read_stamps
 from wxgen.records.tables.table import Column, Table
 from wxgen.records.tables.values import choose_column, read_values
-from wxgen.records.tables.weather_words import meaning_of, units_in_header
+from wxgen.records.tables.weather_words import is_wind_component, meaning_of, units_in_header
+
+# The units in which an ordinary day's radiation has four or five digits.
+_IN_THOUSANDS = ("kJ m-2 d-1", "J cm-2 d-1", "Wh m-2 d-1")
 
 
 @dataclass(frozen=True)
@@ -140,6 +143,8 @@ def weather_columns(table: Table) -> dict[str, list[str]]:
     if table.named(vocabulary.ELEMENT):
         return {}
     named = [(meaning, column) for column in table.columns if (meaning := meaning_of(column.name))]
+    headers = [column.name for column in table.columns]
+    named = [(meaning, column) for meaning, column in named if not is_wind_component(column.name, headers)]
     if table.find("STN") and table.find("YYYYMMDD"):
         # KNMI's RH is rain.
         named = [(meaning, column) for meaning, column in named if meaning.units]
@@ -172,8 +177,18 @@ def read_weather_column(table: Table, options: Options) -> Readings:
     readings.units = meaning.units if meaning and known else units_in_header(options.variable, column.name)
     readings.units_basis = "stated in the header"
     readings.site |= _apsim_position(table)
+    if (options.units or readings.units) in _IN_THOUSANDS:
+        _restore_thousands(column, readings)
     apply_quality_flags(table, column, readings)
     return readings
+
+
+def _restore_thousands(column: Column, readings: Readings) -> None:
+    """Among whole numbers, the mark in 1,296 or 1.296 parts the thousands."""
+    grouped = column.map(lambda text: bool(re.fullmatch(r"[1-9]\d?[.,]\d{3}", text)), bool)
+    others = readings.values[~grouped]
+    if not (others[others > 0] % 1).any():
+        readings.values[grouped] = (readings.values[grouped] * 1000).round()
 
 
 def _apsim_position(table: Table) -> dict[str, float]:

@@ -20,6 +20,8 @@ _SET_ASIDE = {
 _LEAST_MEANS = {"rsds": 40, "hurs": 5, "pet": 0.1, "sfcWind": 0.15}
 # In tenths of a degree, this missing code is also -9.9 degC.
 _COLD_CODE = -99
+# Codes for no data that are possible values in some units, such as 99.9 degF or 999 km a day.
+_DOUBTFUL_CODES = (-88.8, -88, -9.99, 99, 99.9, 99.99, 999, 999.9, 9999, 9999.9)
 
 
 def measured(readings: Readings, options: Options) -> Array:
@@ -106,6 +108,12 @@ def _warn_of_codes(readings: Readings, options: Options, units: str) -> None:
     codes = np.array([code for code in options.missing if not isinstance(code, str) and code != _COLD_CODE])
     for code in codes[_possible(name, UNITS[name][units].convert(codes))]:
         warn(f"The missing code {code:g} is also a possible value of {name}; any such day was lost.")
+    # Humidity does gather just under 100.
+    for code in () if name == "hurs" else _DOUBTFUL_CODES:
+        exact, near = np.isclose(written, code).sum(), np.isclose(written, code, rtol=0.1).sum()
+        kept = code not in options.missing and _possible(name, UNITS[name][units].convert(np.array(code)))
+        if kept and exact > 3 and exact > near / 2:
+            warn(f"{name} is written as {code:g} on {exact:,} days; if it means no data, list it in missing.")
     if units == "0.1degC":
         exact, near = np.sum(written == _COLD_CODE), np.sum(np.abs(written - _COLD_CODE) <= 10)
         if exact > 3 and exact > near / 2:

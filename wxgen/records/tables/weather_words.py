@@ -5,10 +5,12 @@ thought of all keep a column from being taken.
 """
 
 import re
+from collections.abc import Iterable
 from enum import IntEnum
 from typing import NamedTuple
 
 from wxgen.records.tables.weather_units import unit_named, unit_words
+from wxgen.records.tables.words import words
 
 
 class Certainty(IntEnum):
@@ -32,14 +34,17 @@ def _extreme(end: str, more: str) -> str:
 
 # Matched against a header's words run together.
 _NAMES = {
-    "tasmin": _extreme("(?:min(?:imum|imale?|ima)?|low(?:est)?)", "tn|tmn|tmmn"),
-    "tasmax": _extreme("(?:max(?:imum|imale?|ima)?|high(?:est)?)", "tx|tmx|tmmx"),
+    "tasmin": _extreme("(?:min(?:imum|imale?|ima)?|low(?:est)?)", "tn|tmn|tmmn|tiefsttemperatur"),
+    "tasmax": _extreme("(?:max(?:imum|imale?|ima)?|high(?:est)?)", "tx|tmx|tmmx|hoe?chsttemperatur"),
     "pet": "pet|etp|et[0o]|etref|refet|potevap|evspsblpot|et0faoevapotranspiration"
     "|(?:pot(?:ential)?|ref(?:erence)?)(?:et|evap(?:oration|otranspiration)?)",
     "rsds": "rsds|srad|radn|swdown|ghi|allskysfcswdwn"
-    "|(?:global|incoming)?(?:solar|global|shortwave)(?:rad|radiation|exposure|irradiance)(?:sum)?",
-    "hurs": "hurs|rh|rel(?:ative)?hum(?:idity)?|humidity",
-    "sfcWind": "sfcwind|wind|wi?ndspe?e?d|wspd",
+    "|(?:global|incoming)?(?:sol(?:ar)?|global|shortwave)(?:rad|radiation|exposure|irradiance)(?:sum)?"
+    "|globalstrahlung|globalestraling|rayonnementglobal|radia(?:cion|cao)solar",
+    "hurs": "hurs|rh|rel(?:ative)?hum(?:idity)?|humidity"
+    "|(?:humedad|umidade|umidita)relativa|humiditerelative|(?:rel(?:ative)?)?luftfeucht(?:e|igkeit)",
+    "sfcWind": "sfcwind|wind|wi?ndspe?e?d|wspd"
+    "|windgeschwindigkeit|windsnelheid|vitesseduvent|velocidaddelviento|velocidadedovento",
 }
 _ABBREVIATIONS = {
     "pet": "et",
@@ -64,6 +69,12 @@ def meaning_of(header: str) -> Meaning | None:
             if units or (not rest and certainty > Certainty.ABBREVIATED):
                 return Meaning(variable, certainty, units)
     return None
+
+
+def is_wind_component(header: str, headers: Iterable[str]) -> bool:
+    """FAO-56's u2 and u10 are speeds, but beside a v10, u10 is the eastward part of the wind."""
+    height = re.match(r"u ?(2|10)", words(header))
+    return height is not None and any(re.match(rf"v ?{height[1]}(?!\d)", words(each)) for each in headers)
 
 
 def _certainty(variable: str, name: str) -> Certainty | None:
