@@ -6,10 +6,10 @@ import xarray as xr
 
 from wxgen.common import require
 from wxgen.common.errors import InputError, as_sentence, warn
+from wxgen.common.weather import RAIN
 from wxgen.comparison.rain import fitted_rows, measure
 from wxgen.comparison.stretches import STRETCHES, Stretches, spread_over
 from wxgen.comparison.years import Years, in_years
-from wxgen.engine.variables import RAIN
 from wxgen.ensemble.members import Members
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 from wxgen.ensemble.provenance import stored_models

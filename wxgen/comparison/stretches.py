@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
 from wxgen.common.year import DAYS
 from wxgen.comparison.years import LEAP_DAY, NO_SUCH_DAY, Years
 from wxgen.engine.block import Block
 from wxgen.engine.periods import daily_totals
-from wxgen.engine.variables import RAIN
 from wxgen.ensemble.members import Members
 
 STRETCHES = 200

@@ -8,10 +8,10 @@ import cachetools
 import numpy as np
 
 from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
 from wxgen.engine.axis import Axis
 from wxgen.engine.block import Block
 from wxgen.engine.stage import Stage
-from wxgen.engine.variables import RAIN
 from wxgen.model import Model
 from wxgen.processes import process_of
 from wxgen.processes.process import Simulator

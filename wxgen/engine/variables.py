@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
 from wxgen.engine.periods import reduce_between
-
-RAIN = "pr"
 
 
 class Summary(NamedTuple):

@@ -11,10 +11,11 @@ import xarray as xr
 
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
 from wxgen.common.year import SECONDS_A_DAY
 from wxgen.engine.axis import CALENDARS, Axis, decode_dates, parse_step
 from wxgen.engine.block import Block
-from wxgen.engine.variables import RAIN, VARIABLES
+from wxgen.engine.variables import VARIABLES
 from wxgen.ensemble.chunks import plan_chunks
 from wxgen.ensemble.provenance import as_models, model_texts, stored_models
 from wxgen.ensemble.streaming import Chunks, Origin, stream_together

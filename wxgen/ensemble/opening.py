@@ -10,7 +10,8 @@ import xarray as xr
 from wxgen.common.errors import InputError
 from wxgen.common.text import existing_file
 from wxgen.common.types import PathArgument
-from wxgen.engine.variables import RAIN, VARIABLES
+from wxgen.common.weather import RAIN
+from wxgen.engine.variables import VARIABLES
 from wxgen.ensemble.chunks import plan_chunks
 from wxgen.ensemble.lazy_time import time_coordinates
 from wxgen.ensemble.members import axis_of, is_summary, scenarios_of, variables_in

@@ -10,8 +10,8 @@ import numpy as np
 
 from wxgen.common import require
 from wxgen.common.errors import InputError
+from wxgen.common.weather import RAIN
 from wxgen.engine.axis import Axis, format_step
-from wxgen.engine.variables import RAIN
 from wxgen.ensemble.members import Members
 from wxgen.exports.names import plain
 from wxgen.model import Model

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 
 from wxgen.common.errors import InputError
+from wxgen.common.weather import RAIN
 from wxgen.engine.axis import format_step
-from wxgen.engine.variables import RAIN
 from wxgen.exports import csv
 from wxgen.exports.dates import stamp
 from wxgen.exports.job import Job, Target

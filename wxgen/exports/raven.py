@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from wxgen.common.errors import InputError
-from wxgen.engine.variables import RAIN
+from wxgen.common.weather import RAIN
 from wxgen.exports.dates import stamp
 from wxgen.exports.job import Job, Target
 from wxgen.exports.pieces import by_member

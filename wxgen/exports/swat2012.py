@@ -6,8 +6,8 @@ import numpy as np
 
 from wxgen.common.errors import InputError, warn
 from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
 from wxgen.engine.axis import Axis
-from wxgen.engine.variables import RAIN
 from wxgen.exports.dates import Dates, stamp
 from wxgen.exports.job import Job, Target
 from wxgen.exports.pieces import by_time

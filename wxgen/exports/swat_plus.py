@@ -4,8 +4,8 @@ from functools import lru_cache
 from pathlib import Path
 
 from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
 from wxgen.engine.axis import Axis
-from wxgen.engine.variables import RAIN
 from wxgen.exports.dates import Dates
 from wxgen.exports.job import Job, Target
 from wxgen.exports.pieces import by_member

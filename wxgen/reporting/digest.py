@@ -8,10 +8,10 @@ import xarray as xr
 
 from wxgen.common.errors import as_sentence, warn
 from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
 from wxgen.common.year import DAYS
 from wxgen.comparison.stretches import Stretches, read_years
 from wxgen.comparison.years import Years, in_years
-from wxgen.engine.variables import RAIN
 from wxgen.ensemble.members import Members
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 from wxgen.ensemble.provenance import stored_models

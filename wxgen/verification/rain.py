@@ -9,8 +9,8 @@ import pandas as pd
 
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
 from wxgen.engine.axis import Axis
-from wxgen.engine.variables import RAIN
 from wxgen.ensemble.streaming import Origin, stream
 from wxgen.model import Model
 from wxgen.processes import process_of

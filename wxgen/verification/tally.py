@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
 from wxgen.engine.axis import Axis
 from wxgen.engine.block import Block
 from wxgen.engine.periods import by_month, by_year, daily_totals
-from wxgen.engine.variables import RAIN
 from wxgen.kernels.spells import FIRST, LAST, LONGEST, follow_days
 from wxgen.verification.predictions import EDGES, PAIRS, WINDOWS
 from wxgen.verification.pulses import storm_statistics
