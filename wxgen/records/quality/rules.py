@@ -8,6 +8,7 @@ import xarray as xr
 from wxgen.common.errors import InputError, warn
 from wxgen.common.types import Array
 from wxgen.common.units import MM_PER_UNIT
+from wxgen.common.weather import RAIN
 from wxgen.records import room
 from wxgen.records.quality.clock import Grid, place_on_grid
 from wxgen.records.quality.suspects import find_suspects, listed
@@ -73,7 +74,7 @@ def to_record(readings: Readings, options: Options) -> xr.DataArray:
     }
     _warn_of_losses(rain, grid, attrs)
     attrs |= _weigh_suspects(rain, grid, options.drop_suspect)
-    return xr.DataArray(rain, {"time": grid.times()}, "time", "pr", attrs)
+    return xr.DataArray(rain, {"time": grid.times()}, "time", RAIN, attrs)
 
 
 def _dry_steps(readings: Readings, dry: DrySteps, grid: Grid) -> Array:
