@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+# In m: the standard height of an anemometer.
+WIND_HEIGHT = 10.0
+
 
 @dataclass(frozen=True)
 class RunOptions:
@@ -14,6 +17,7 @@ class RunOptions:
     start_year: int = 2001
     calendar: str = "standard"
     step: Any = "1D"
+    variables: Any = None
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,9 @@ class FitOptions:
     estimator: str = "moments"
     gap: Any = None
     duration: str | None = None
+    latitude: float | None = None
+    elevation: float | None = None
+    wind_height: float = WIND_HEIGHT
 
 
 RUN, FIT = RunOptions(), FitOptions()

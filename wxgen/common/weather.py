@@ -1,6 +1,11 @@
 """The daily weather besides rain: each variable's name, its units, and the values that it can take."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
+
+from wxgen.common import require
+from wxgen.common.errors import InputError
 
 RAIN = "pr"
 
@@ -39,3 +44,20 @@ WEATHER = {
     "hurs": Quantity("relative humidity", "%", "relative_humidity", "mean", 0, 100),
     "sfcWind": Quantity("wind speed", "m s-1", "wind_speed", "mean", 0, 60),
 }
+ALL = "all"
+
+
+def checked_variables(variables: Any) -> tuple[str, ...] | None:
+    """The names that a caller listed, in the usual order. None stands for all that there are."""
+    known = (RAIN, *WEATHER)
+    if variables is None:
+        return None
+    names = (
+        list(variables) if isinstance(variables, Iterable) and not isinstance(variables, str) else [variables]
+    )
+    if len(names) == 1 and isinstance(names[0], str) and names[0] == ALL:
+        return None
+    if not names:
+        raise InputError(f"variables is empty; list some of {', '.join(known)}")
+    listed = {require.choice("variables", name, known) for name in names}
+    return tuple(name for name in known if name in listed)

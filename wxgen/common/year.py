@@ -39,3 +39,8 @@ def format_day(day: int) -> str:
 def sum_by_month(daily: Array) -> Array:
     """Twelve sums along a first axis of 365 days."""
     return np.add.reduceat(daily, MONTH_STARTS, axis=0)
+
+
+def mean_by_month(daily: Array) -> Array:
+    """Twelve means along a first axis of 365 days."""
+    return (sum_by_month(daily).T / MONTH_LENGTHS).T

@@ -1,6 +1,6 @@
 """What one chunk of an ensemble holds."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from wxgen.common.types import Array
@@ -11,13 +11,15 @@ from wxgen.engine.axis import Axis
 class Block:
     """Named arrays on (member, station, time), for the numbered `members` and the steps of `axis`.
 
-    One gauge is a station axis of length 1, which is dropped at the public edge.
+    One gauge is a station axis of length 1, which is dropped at the public edge. While a block is being made,
+    `wanted` names the variables that were asked for, so that a stage can spare itself the rest.
     """
 
     arrays: Mapping[str, Array]
     axis: Axis
     members: Array
     stations: int = 1
+    wanted: Collection[str] = ()
 
     def __getitem__(self, name: str) -> Array:
         return self.arrays[name]

@@ -16,6 +16,18 @@ def reduce_between(rain: Array, edges: Array) -> dict[str, Array]:
     return {"total": total, "maximum": peak, "count": wet}
 
 
+def describe_between(values: Array, edges: Array) -> dict[str, Array]:
+    """The `total`, `mean`, `minimum` and `maximum` of each row between consecutive edges."""
+    values, starts = values[:, : edges[-1]], edges[:-1]
+    total = np.add.reduceat(values, starts, axis=1, dtype=float)
+    return {
+        "total": total,
+        "mean": total / np.diff(edges),
+        "minimum": np.minimum.reduceat(values, starts, axis=1),
+        "maximum": np.maximum.reduceat(values, starts, axis=1),
+    }
+
+
 def daily_totals(rain: Array, axis: Axis) -> Array:
     if axis.steps_a_day == 1:
         return rain

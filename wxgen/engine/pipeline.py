@@ -11,9 +11,10 @@ from wxgen.engine.block import Block
 from wxgen.engine.rain import RainStage
 from wxgen.engine.stage import Stage
 from wxgen.engine.variables import VARIABLES
+from wxgen.engine.weather import WeatherStage
 from wxgen.model import Model
 
-STAGES: list[Stage] = [RainStage()]
+STAGES: list[Stage] = [RainStage(), WeatherStage()]
 
 
 def variables_of(models: Sequence[Model]) -> tuple[str, ...]:
@@ -24,9 +25,9 @@ def variables_of(models: Sequence[Model]) -> tuple[str, ...]:
     return tuple(name for name in VARIABLES if all(name in each for each in made))
 
 
-def check_simulable(model: Model, axis: Axis) -> None:
+def check_simulable(model: Model, axis: Axis, variables: Collection[str]) -> None:
     steps_a_day: dict[str, int] = {}
-    for stage, own in _plan(model, axis, VARIABLES):
+    for stage, own in _plan(model, axis, variables):
         stage.check(model, own)
         steps_a_day |= dict.fromkeys(stage.variables(model), own.steps_a_day)
     for name, own_steps in steps_a_day.items():
@@ -65,12 +66,12 @@ def _plan(model: Model, axis: Axis, variables: Collection[str]) -> list[tuple[St
 
 
 def _run(model: Model, members: Array, axis: Axis, seed: int, variables: Sequence[str]) -> Block:
-    block = Block({}, axis, members)
+    block = Block({}, axis, members, wanted=variables)
     for stage, own in _plan(model, axis, variables):
         made = stage.make(block, model, own, seed)
         shape = len(members), block.stations, own.size
         if any((values.shape, values.dtype) != (shape, np.float32) for values in made.values()):
             raise TypeError(f"{type(stage).__name__} must make float32 arrays of shape {shape}")
         kept = {name: block.during(name, own) for name in block.arrays if name not in made}
-        block = Block(kept | made, own, members, block.stations)
+        block = Block(kept | made, own, members, block.stations, variables)
     return Block({name: block[name] for name in variables}, axis, members, block.stations)

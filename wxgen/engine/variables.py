@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wxgen.common.types import Array
-from wxgen.common.weather import RAIN
-from wxgen.engine.periods import reduce_between
+from wxgen.common.weather import RAIN, WEATHER, Quantity
+from wxgen.engine.periods import describe_between, reduce_between
 
 
 class Summary(NamedTuple):
@@ -24,8 +24,8 @@ class Summary(NamedTuple):
 class Variable:
     """`word` names it in messages and in the names of files, and `attrs` are its CF attributes.
 
-    No value can be below `lowest`. `reduce(values, edges)` takes (series, step), and gives statistics of the
-    steps between consecutive edges.
+    No value can be outside `lowest` to `highest`. `reduce(values, edges)` takes (series, step), and gives
+    statistics of the steps between consecutive edges.
     """
 
     word: str
@@ -33,10 +33,30 @@ class Variable:
     lowest: float
     reduce: Callable[[Array, Array], Mapping[str, Array]]
     summaries: tuple[Summary, ...]
+    highest: float = float(np.finfo(np.float32).max)
 
     @property
     def units(self) -> str:
         return self.attrs["units"]
+
+    @property
+    def accumulates(self) -> bool:
+        """Whether it is an amount in each step, whose totals matter."""
+        return self.attrs.get("cell_methods") == "time: sum"
+
+
+def _weather_variable(name: str, quantity: Quantity) -> Variable:
+    statistics = ("total", "maximum") if quantity.statistic == "sum" else ("mean", "minimum", "maximum")
+    summaries = tuple(
+        Summary(
+            f"{name}_{each}",
+            each,
+            np.float32,
+            {"long_name": f"{each} of daily {quantity.long_name}", "units": quantity.units},
+        )
+        for each in statistics
+    )
+    return Variable(name, quantity.attrs, quantity.lowest, describe_between, summaries, quantity.highest)
 
 
 VARIABLES = {
@@ -58,4 +78,5 @@ VARIABLES = {
             Summary("wet_steps", "count", np.int32, {"long_name": "number of steps with rain", "units": "1"}),
         ),
     ),
+    **{name: _weather_variable(name, quantity) for name, quantity in WEATHER.items()},
 }

@@ -11,7 +11,7 @@ import xarray as xr
 
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
-from wxgen.common.weather import RAIN
+from wxgen.common.weather import RAIN, WEATHER
 from wxgen.common.year import SECONDS_A_DAY
 from wxgen.engine.axis import CALENDARS, Axis, decode_dates, parse_step
 from wxgen.engine.block import Block
@@ -31,6 +31,10 @@ def variables_in(ensemble: xr.Dataset) -> list[str]:
     names = [
         name for name in VARIABLES if name in ensemble.data_vars and "time" in ensemble.variables[name].dims
     ]
+    if RAIN in names:
+        # Beside rain, a temperature that no stored model makes was added by the user.
+        models = str(ensemble.attrs.get("models", ensemble.attrs.get("model")))
+        names = [name for name in names if name not in WEATHER or f"[weather.{name}]" in models]
     if not names or "time" not in ensemble.variables:
         found = (
             "this is a summary, with no days"
@@ -102,7 +106,13 @@ class Members:
                 raise InputError(f"{name} is in {variable.attrs['units']}; convert it to {units} a step")
             members = variable.sizes.get("realization", 1)
             if variable.chunks is None:
-                sizes = dict(zip(("realization", "time"), plan_chunks(members, axis), strict=True))
+                sizes = dict(
+                    zip(
+                        ("realization", "time"),
+                        plan_chunks(members, axis, variables=len(names or present)),
+                        strict=True,
+                    )
+                )
                 variable = variable.chunk({each: sizes[str(each)] for each in variable.dims})
             data = variable.transpose(..., "time").data
             arrays[name] = data if data.ndim == 2 else data[None]
@@ -134,7 +144,7 @@ class Members:
         )
         axis, cuts = whole.axis, np.cumsum(whole.chunks[1]).tolist()
         if any(axis.new_year(axis.year_at(cut)) != cut for cut in cuts):
-            return whole._rechunked(plan_chunks(len(self.numbers), axis))
+            return whole._rechunked(plan_chunks(len(self.numbers), axis, variables=len(self.arrays)))
         return whole
 
     def stream(self, function: Callable[[Block, slice], Any], **options: Any) -> Iterator[Any]:

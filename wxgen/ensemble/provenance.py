@@ -7,6 +7,7 @@ from typing import Any
 
 from wxgen import __version__
 from wxgen.common.errors import InputError
+from wxgen.common.weather import RAIN
 from wxgen.engine.axis import Axis, format_step
 from wxgen.kernels.stream import STREAM_VERSION
 from wxgen.model.file import parse_model
@@ -41,11 +42,14 @@ def as_models(model: Model | Sequence[Model]) -> tuple[Model, ...]:
     return tuple(map(check_model, model))
 
 
-def describe(models: Sequence[Model], seed: int, axis: Axis) -> dict[str, Any]:
+def describe(
+    models: Sequence[Model], seed: int, axis: Axis, variables: Sequence[str] = (RAIN,)
+) -> dict[str, Any]:
+    title = "Synthetic rain" if list(variables) == [RAIN] else "Synthetic weather"
     texts = [_text(model) for model in models]
     return {
         "Conventions": "CF-1.8",
-        "title": f"Synthetic rain for {models[0].name}" if models[0].name else "Synthetic rain",
+        "title": f"{title} for {models[0].name}" if models[0].name else title,
         "source": f"wxgen {__version__}",
         "history": f"simulated by wxgen {__version__} with seed {seed}",
         **({"model": texts[0]} if len(texts) == 1 else {"models": json.dumps(texts)}),

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from operator import itemgetter
@@ -17,6 +17,7 @@ from wxgen.common import require
 from wxgen.common.defaults import RUN, RunOptions
 from wxgen.common.errors import InputError, warn
 from wxgen.common.types import Array
+from wxgen.common.weather import ALL, RAIN, checked_variables
 from wxgen.engine.axis import CALENDARS, Axis, parse_step
 from wxgen.engine.pipeline import check_simulable, make_block, variables_of
 from wxgen.engine.variables import VARIABLES
@@ -32,6 +33,7 @@ from wxgen.ensemble.provenance import (
 )
 from wxgen.kernels.stream import STREAM_VERSION
 from wxgen.model import Model
+from wxgen.model.model import with_offered_weather
 
 _LAST_YEAR = 2_000_000_000
 
@@ -79,6 +81,7 @@ def check_run_options(options: RunOptions) -> tuple[int | None, int, Axis]:
     years, members = require.whole_number("years", options.years, 1), options.members
     if start_year + years > _LAST_YEAR:
         raise InputError(f"years runs past the year {_LAST_YEAR:,}; ask for more members and fewer years")
+    checked_variables(options.variables)
     calendar = CALENDARS[require.choice("calendar", options.calendar, CALENDARS)]
     return (
         None if members is None else require.whole_number("members", members, 1, MOST_LABELS),
@@ -88,15 +91,31 @@ def check_run_options(options: RunOptions) -> tuple[int | None, int, Axis]:
 
 
 def plan_run(model: Model | Sequence[Model], options: RunOptions) -> Run:
-    models = as_models(model)
+    models = _models_for(model, options.variables)
     members, seed, axis = check_run_options(options)
+    variables = _shared_variables(models, options.variables)
     for each in models:
-        check_simulable(each, axis)
-    return Run(models, members or len(models), axis, seed, variables=_shared_variables(models))
+        check_simulable(each, axis, variables)
+    return Run(models, members or len(models), axis, seed, variables=variables)
 
 
-def _shared_variables(models: Sequence[Model]) -> tuple[str, ...]:
+def _models_for(model: Model | Sequence[Model], variables: Any) -> tuple[Model, ...]:
+    if variables is None or checked_variables(variables) == (RAIN,):
+        return as_models(model)
+    return tuple(map(with_offered_weather, as_models(model)))
+
+
+def _shared_variables(models: Sequence[Model], variables: Any) -> tuple[str, ...]:
     shared = variables_of(models)
+    if asked := checked_variables(variables):
+        if lacking := [name for name in asked if name not in shared]:
+            remedy = "fit it to a record that has that" + (
+                ", or to both temperatures with latitude" * ("pet" in lacking)
+            )
+            raise InputError(
+                f"the model makes {', '.join(shared)}, and not {', '.join(lacking)}; {remedy}, or leave that out of variables"
+            )
+        return asked
     if others := sorted({name for model in models for name in variables_of([model])} - set(shared)):
         warn(f"Not every model makes {', '.join(others)}, so the ensemble holds only {', '.join(shared)}.")
     return shared
@@ -104,10 +123,12 @@ def _shared_variables(models: Sequence[Model]) -> tuple[str, ...]:
 
 def _lazy_arrays(run: Run, chunks: Mapping[str, int] | None) -> dict[str, da.Array]:
     """Several variables are taken from one task for each chunk. A lone one is that task itself."""
-    meta, ending = np.empty((0, 0), np.float32), f"{run.token}-{tokenize(chunks)[:8]}"
+    count, meta = len(run.variables), np.empty((0, 0), np.float32)
+    # The number of variables sets the size of the chunks, and so belongs in their names.
+    ending = f"{run.token}-{tokenize(chunks)[:8]}{f'-{count}' * (count > 1)}"
     # Dask fuses later slices only into its own getter, and `Run` takes nothing but plain ranges.
     lazily = partial(
-        da.from_array, run, plan_chunks(run.members, run.axis, chunks), inline_array=True, meta=meta
+        da.from_array, run, plan_chunks(run.members, run.axis, chunks, count), inline_array=True, meta=meta
     )
     names = {name: f"{VARIABLES[name].word}-{ending}" for name in run.variables}
     if len(names) == 1:
@@ -124,8 +145,14 @@ def _one_variable(name: str, run: Run, key: tuple[slice, slice]) -> Array:
     return run[key][name]
 
 
-def _labelled(arrays: Mapping[str, da.Array], *dimensions: str) -> dict[str, xr.Variable]:
-    return {name: xr.Variable(dimensions, array, VARIABLES[name].attrs) for name, array in arrays.items()}
+def _labelled(
+    arrays: Mapping[str, da.Array], models: Sequence[Model], *dimensions: str
+) -> dict[str, xr.Variable]:
+    labelled = {name: xr.Variable(dimensions, array, VARIABLES[name].attrs) for name, array in arrays.items()}
+    if "pet" in labelled:
+        methods = {model.weather.pet.method for model in models if model.weather and model.weather.pet}
+        labelled["pet"].attrs["method"] = "; ".join(sorted(methods))
+    return labelled
 
 
 def _member_coordinates(run: Run) -> dict[str, Any]:
@@ -139,7 +166,7 @@ def _member_coordinates(run: Run) -> dict[str, Any]:
 
 
 def _scenarios(named: Mapping[str, Any], chunks: Mapping[str, int] | None, options: RunOptions) -> xr.Dataset:
-    lists = [as_models(each) for each in named.values()]
+    lists = [_models_for(each, options.variables) for each in named.values()]
     if not lists or not all(isinstance(name, str) and name for name in named):
         raise InputError('scenarios need names, as in {"today": model, "wetter": other}')
     first = plan_run(max(lists, key=len), options)
@@ -149,7 +176,8 @@ def _scenarios(named: Mapping[str, Any], chunks: Mapping[str, int] | None, optio
             f"{len(runs)} scenarios of {first.members:,} members pass the limit of {MOST_LABELS:,} in all; "
             "ask for fewer"
         )
-    names = _shared_variables([model for models in lists for model in models])
+    every_model = [model for models in lists for model in models]
+    names = _shared_variables(every_model, options.variables)
     arrays = [_lazy_arrays(replace(run, variables=names), chunks) for run in runs]
     check_chunk_count(sum(each[names[0]].npartitions for each in arrays))
     offsets = np.cumsum([0, *map(len, lists[:-1])])
@@ -163,14 +191,18 @@ def _scenarios(named: Mapping[str, Any], chunks: Mapping[str, int] | None, optio
     }
     if isinstance(named, Scenarios) and list(named.factors) == list(named):
         for key in next(iter(named.factors.values())):
-            labels[f"{key}_factor"] = (
-                "scenario",
-                [each[key] for each in named.factors.values()],
-                {"long_name": f"factor on {key}", "units": "1"},
-            )
+            values = [each[key] for each in named.factors.values()]
+            if key == "warming":
+                labels[key] = ("scenario", values, {"long_name": "rise in temperature", "units": "K"})
+            else:
+                labels[f"{key}_factor"] = (
+                    "scenario",
+                    values,
+                    {"long_name": f"factor on {key}", "units": "1"},
+                )
     stacked = {name: da.stack([each[name] for each in arrays]) for name in names}
-    variables = _labelled(stacked, "scenario", "realization", "time")
-    attrs = describe([model for models in lists for model in models], first.seed, first.axis)
+    variables = _labelled(stacked, every_model, "scenario", "realization", "time")
+    attrs = describe(every_model, first.seed, first.axis, names)
     attrs[SCENARIO_STARTS] = json.dumps(offsets.tolist())
     return xr.Dataset(variables, time_coordinates(first.axis, xr.Coordinates(labels)), attrs)
 
@@ -184,12 +216,13 @@ def simulate(
     start_year: int = RUN.start_year,
     calendar: str = RUN.calendar,
     step: Any = RUN.step,
+    variables: Iterable[str] | None = None,
     chunks: Mapping[str, int] | None = None,
 ) -> xr.Dataset:
-    """A lazy ensemble: `pr(realization, time)`, in float32 mm a step.
+    """A lazy ensemble: `pr(realization, time)` in float32 mm a step, and the model's other variables.
 
-    The seed, the member's number and the date decide the rain; chunks, schedulers, the number of members
-    and the length of the run do not.
+    The seed, the member's number and the date decide the weather; chunks, schedulers, the number of members,
+    the length of the run and the choice of variables do not.
 
     Parameters
     ----------
@@ -206,8 +239,16 @@ def simulate(
         "standard" or "noleap".
     step
         "1D", or for Poisson storms any whole minutes that divide a day, such as "1h".
+    variables
+        Which of `model.variables` to make; by default, all. A list, or "all", also brings in the weather of a
+        model that was loaded from a CLIGEN or SWAT+ file.
     chunks
         `{"realization": n, "time": n}`, with time in steps, rounded to whole years.
+
+    Returns
+    -------
+    xarray.Dataset
+        Its attributes hold the models and the seed, so that it can be verified and made again.
 
     Examples
     --------
@@ -215,10 +256,18 @@ def simulate(
     >>> wxgen.simulate(wxgen.example("boston"), years=4, members=10, seed=1).pr.shape
     (10, 1461)
     """
-    options = RunOptions(years, members, seed, start_year, calendar, step)
+    options = RunOptions(
+        years,
+        members,
+        seed,
+        start_year,
+        calendar,
+        step,
+        variables if variables is None else checked_variables(variables) or ALL,
+    )
     if isinstance(model, Mapping):
         return _scenarios(model, chunks, options)
     run = plan_run(model, options)
-    variables = _labelled(_lazy_arrays(run, chunks), "realization", "time")
+    arrays = _labelled(_lazy_arrays(run, chunks), run.models, "realization", "time")
     coordinates = time_coordinates(run.axis, xr.Coordinates(_member_coordinates(run)))
-    return xr.Dataset(variables, coordinates, describe(run.models, run.seed, run.axis))
+    return xr.Dataset(arrays, coordinates, describe(run.models, run.seed, run.axis, run.variables))

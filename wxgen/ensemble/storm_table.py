@@ -11,6 +11,7 @@ import pandas as pd
 from wxgen.common.defaults import RUN, RunOptions
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
 from wxgen.common.year import SECONDS_A_DAY
 from wxgen.engine.axis import Axis
 from wxgen.engine.rain import simulator_for
@@ -49,7 +50,7 @@ def simulate_storms(
     >>> list(wxgen.simulate_storms(wxgen.example("al-wajh"), years=10, seed=1))
     ['realization', 'start', 'duration', 'depth']
     """
-    run = plan_run(model, RunOptions(years, members, seed, start_year, calendar, step))
+    run = plan_run(model, RunOptions(years, members, seed, start_year, calendar, step, [RAIN]))
     expected = (
         run.members * len(run.axis.years) * np.mean([process_of(each).storms_a_year() for each in run.models])
     )

@@ -7,7 +7,7 @@ from wxgen.engine.variables import VARIABLES
 from wxgen.exports.dates import iso
 from wxgen.exports.job import Job, Target
 from wxgen.exports.pieces import by_time
-from wxgen.exports.rounding import Rounder
+from wxgen.exports.rounding import Rounder, nearest
 from wxgen.exports.text import decimal, lines
 
 
@@ -19,7 +19,10 @@ def write_table(job: Job, folder: Path, factor: int = 1) -> None:
     """Each value is multiplied by `factor`. The header holds no user's text, so it can hold no formula."""
     with ExitStack() as stack:
         files = {name: stack.enter_context((folder / file_of(name)).open("wb")) for name in job.variables}
-        rounders = {name: Rounder(factor * 10**job.decimals) for name in files}
+        rounders = {
+            name: (Rounder if VARIABLES[name].accumulates else nearest)(factor * 10**job.decimals)
+            for name in files
+        }
         for file in files.values():
             file.write(f"time,{','.join(job.names)}\n".encode())
         for axis, piece in by_time(job, folder):
@@ -38,7 +41,7 @@ def _paste(job: Job) -> list[str]:
     parsing = ", parse_dates=True" if years[0] >= 1678 and years[-1] <= 2261 else ""
     return [
         f"# {job.title}",
-        f"# Depths in mm for the step that starts at each time, in the {job.axis.calendar} calendar.",
+        f"# {job.contents}",
         "import pandas",
         *(
             f'{VARIABLES[name].word} = pandas.read_csv("{file_of(name)}", index_col="time"{parsing})'

@@ -12,6 +12,7 @@ from wxgen.common import require
 from wxgen.common.errors import InputError
 from wxgen.common.weather import RAIN
 from wxgen.engine.axis import Axis, format_step
+from wxgen.engine.variables import VARIABLES
 from wxgen.ensemble.members import Members
 from wxgen.exports.names import plain
 from wxgen.model import Model
@@ -65,6 +66,13 @@ class Job:
         if self.rows == list(range(len(self.source.numbers))):
             return self.source
         return self.source.select(self.rows)
+
+    @property
+    def contents(self) -> str:
+        """What a table of its variables holds."""
+        units = ", ".join(f"{name} in {VARIABLES[name].units}" for name in self.variables)
+        subject = "Depths in mm" if self.variables == [RAIN] else f"Values of {units}"
+        return f"{subject} for the step that starts at each time, in the {self.axis.calendar} calendar."
 
     @property
     def variables(self) -> list[str]:

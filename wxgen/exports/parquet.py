@@ -71,7 +71,7 @@ def _write(job: Job, folder: Path) -> None:
 def _paste(job: Job) -> list[str]:
     return [
         f"# {job.title}",
-        f"# Depths in mm for the step that starts at each time, in the {job.axis.calendar} calendar.",
+        f"# {job.contents}",
         "import pandas",
         f'rain = pandas.read_parquet("{_FILE}")',
         f'# For one member, add filters=[("realization", "==", {job.members.numbers[0]})]',

@@ -1,10 +1,17 @@
 """Rounding that keeps totals."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from wxgen.common.types import Array
 
 _BITS = 32
+
+
+def nearest(scale: float) -> Callable[[Array], Array]:
+    """For values that have no total to keep, and whose order must hold, such as the day's two temperatures."""
+    return lambda values: np.rint(np.multiply(values, scale, dtype=np.float64)).astype(np.int64)
 
 
 class Rounder:

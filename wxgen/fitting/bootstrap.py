@@ -14,17 +14,19 @@ from wxgen.common.errors import InputError
 from wxgen.common.types import Array
 from wxgen.comparison.years import Years, in_years
 from wxgen.ensemble.streaming import Origin, stream
-from wxgen.fitting.fit import fit_and_warn
-from wxgen.fitting.rain import Recipe, follow, settle
+from wxgen.fitting.fit import fit_and_warn, read_station
+from wxgen.fitting.rain import Recipe, follow
+from wxgen.fitting.weather import WeatherRecipe, fit_weather, short_months
 from wxgen.fitting.wetness import Tuning
 from wxgen.model import Model
-from wxgen.records.gauge import Gauge, RecordArgument, as_gauge
+from wxgen.records.gauge import Gauge
+from wxgen.records.station import DailyWeather, WeatherArgument
 
 _FEWEST_YEARS = 4
 
 
 def bootstrap(
-    record: RecordArgument,
+    record: WeatherArgument,
     *,
     draws: int = 200,
     seed: int | None = None,
@@ -34,21 +36,46 @@ def bootstrap(
     """Fit `draws` models, each to the record's years resampled in blocks. `simulate` takes the list.
 
     Whole years keep the seasons, and blocks of them keep the persistence from year to year. The fits run on
-    dask's current scheduler. Draw k depends only on the seed and k. Other options are those of `fit`.
+    dask's current scheduler. Draw k depends only on the seed and k.
+
+    Parameters
+    ----------
+    record
+        As for `fit`. All variables of a Dataset are resampled together, by the same years.
+    draws
+        The number of models.
+    seed
+        Without it, one is drawn, and recorded in each model's `source`.
+    progress
+        Whether to show a progress bar. By default, only on a terminal.
+    **fit_options
+        Those of `fit`.
+
+    Returns
+    -------
+    list of Model
     """
-    gauge, draws = as_gauge(record), require.whole_number("draws", draws, 1, 100_000)
-    seed = require.seed(seed)
-    recipe = settle(gauge, FitOptions(**fit_options))
+    options = FitOptions(**fit_options)
+    gauge, weather = read_station(record, options)
+    draws, seed = require.whole_number("draws", draws, 1, 100_000), require.seed(seed)
     if gauge.shorter_than(_FEWEST_YEARS):
         raise InputError(
             f"the record has {gauge.valid_years:.1f} years, and resampling needs {_FEWEST_YEARS}; use fit"
         )
-    best, tuning = fit_and_warn(gauge, recipe)
+    best, recipe, tuning, weather_recipe = fit_and_warn(gauge, weather, options)
     gauge = recipe.occurrence.steps_of(gauge)
     years = gauge.years_with_data
     block, size = _plan(len(years), Years.of(in_years(gauge)).lag_one())
     refit = partial(
-        _refit, gauge, replace(recipe, wetness=tuning is not None), tuning, years, block, size, seed
+        _refit,
+        gauge,
+        replace(recipe, wetness=tuning is not None),
+        tuning,
+        weather_recipe,
+        years,
+        block,
+        size,
+        seed,
     )
     models = stream(da.arange(draws, chunks=1), refit, label="Fitting", progress=progress, batch=8)
     return [
@@ -75,6 +102,7 @@ def _refit(
     gauge: Gauge,
     recipe: Recipe,
     start: Tuning | None,
+    weather: WeatherRecipe | None,
     years: Array,
     block: int,
     size: float,
@@ -87,8 +115,31 @@ def _refit(
     # Blocks wrap round the record's end, so that every year is as likely as any other.
     firsts = random.integers(len(years), size=math.ceil(count / block))
     chosen = years[np.add.outer(firsts, np.arange(block)).ravel()[:count] % len(years)]
-    days = [np.arange(*np.searchsorted(gauge.year, [year, year + 1])) for year in chosen]
-    resampled = replace(
-        gauge.take(np.concatenate(days)), year=np.repeat(np.arange(count), list(map(len, days)))
-    )
-    return follow(resampled, recipe, start)[0]
+    days, numbers = _days_of(gauge.year, chosen)
+    model = follow(replace(gauge.take(days), year=numbers), recipe, start)[0]
+    if weather is None:
+        return model
+    # Years with weather but no rain are resampled apart, so that the rain's draw is the same without them.
+    others = np.setdiff1d(weather.record.year, years)
+    chosen = np.append(chosen, random.choice(others, round(len(others) * count / len(years))))
+    return fit_weather(model, weather, _resampled_weather(weather.record, chosen))
+
+
+def _days_of(year: Array, chosen: Array) -> tuple[Array, Array]:
+    """The positions of the chosen years' days, and for each its year's place among those."""
+    days = [np.arange(*np.searchsorted(year, [each, each + 1])) for each in chosen]
+    return np.concatenate(days), np.repeat(np.arange(len(chosen)), list(map(len, days)))
+
+
+def _resampled_weather(record: DailyWeather, chosen: Array) -> DailyWeather:
+    """A variable of so few years that the draw misses it gets all of its own, at the end."""
+    days, numbers = _days_of(record.year, chosen)
+    missed = [
+        name for name, values in record.values.items() if len(short_months(values[days], record.day[days]))
+    ]
+    if not missed:
+        return replace(record.take(days), year=numbers)
+    both = record.take(np.append(days, np.arange(len(record.day))))
+    for name in both.values.keys() - missed:
+        both.values[name][len(days) :] = np.nan
+    return replace(both, year=np.append(numbers, len(chosen) + record.year - record.year[0]))

@@ -18,6 +18,8 @@ from wxgen.kernels.jit import helper
 STREAM_VERSION = 1
 
 OCCURRENCE, DEPTH, LEVEL, SEASON, ORIGIN, STORM = range(6)
+# The first of six, one for each variable besides rain.
+WEATHER = 8
 
 YEAR_SLOTS = 96
 PADDED_YEAR = 4 * YEAR_SLOTS  # Six masks of 64 days.

@@ -1,8 +1,8 @@
 """The random words of one gauge, drawn from the stream and fed to the kernels a year at a time.
 
-The kernels of chain.py, levels.py, storms.py and pulses.py draw nothing: they are given a year's words and
-the state before it. Whatever correlates several gauges' words takes the place of this module alone. The loops
-are compiled, so that a year's words are used while they are still in the nearest cache.
+The kernels of chain.py, levels.py, storms.py, pulses.py and weather.py draw nothing: they are given a year's
+words and the state before it. Whatever correlates several gauges' words takes the place of this module alone.
+The loops are compiled, so that a year's words are used while they are still in the nearest cache.
 """
 
 from numpy import uint64
@@ -23,9 +23,19 @@ from wxgen.kernels.stream import (
     SEASON,
     STATION_STRIDE,
     STORM,
+    WEATHER,
     fill_year,
     leap_index,
     philox,
+)
+from wxgen.kernels.weather import (
+    WARM_UP_YEARS,
+    Wanted,
+    WeatherPlan,
+    WeatherScratch,
+    keep_year,
+    take_words,
+    weather_year,
 )
 
 # The seed, the member, and the station's bits of the counter.
@@ -201,3 +211,36 @@ def list_storms(
                 out[4, column] = storms.depth[index]
             found += count
     return found
+
+
+@kernel
+def fill_weather(
+    outs: tuple[Array, ...],
+    rain: Array,
+    rain_step: int,
+    members: Array,
+    station: int,
+    first_year: int,
+    years: int,
+    seed: int,
+    plan: WeatherPlan,
+    wanted: Wanted,
+    scratch: WeatherScratch,
+) -> None:
+    """Fill row k of each of the six `outs` that is not empty with whole years of `members[k]`.
+
+    That member's rain, with its margins, begins at `rain[k * rain_step]`.
+    """
+    for row, member in enumerate(members):
+        source, done = (seed, member, STATION_STRIDE * station), 0
+        for year in range(first_year - WARM_UP_YEARS, first_year + years):
+            for position in range(wanted.positions):
+                _draw(scratch.words[position], source, year, WEATHER + plan.rows[position])
+                take_words(scratch, position, 365 + leap_index(year - 1, plan.leap_years))
+            if year >= first_year:
+                leap = leap_index(year, plan.leap_years)
+                weather_year(plan, wanted, scratch, rain[row * rain_step + done :], leap)
+                for variable in range(len(outs)):
+                    if outs[variable].size:
+                        keep_year(outs[variable][row, done:], scratch, variable, leap)
+                done += 365 + leap

@@ -6,26 +6,44 @@ from wxgen.model.matching import with_moments
 from wxgen.model.model import Model
 from wxgen.model.occurrence import Bernoulli, Markov, Poisson, Season
 from wxgen.model.seasonal import Chance, Harmonic, NonNegative, Positive, Shape, by_day
+from wxgen.model.weather import (
+    Autoregressive,
+    Correlations,
+    Distribution,
+    Hargreaves,
+    PenmanMonteith,
+    RainEffects,
+    Repeating,
+    Weather,
+)
 from wxgen.model.wetness import Level, Wetness
 
 __all__ = [
+    "Autoregressive",
     "Bernoulli",
     "Chance",
+    "Correlations",
     "Depth",
+    "Distribution",
     "Exponential",
     "ExponentialDuration",
     "Gamma",
     "GeometricUniform",
+    "Hargreaves",
     "Harmonic",
     "Level",
     "Markov",
     "Model",
     "NegativeBinomialDuration",
     "NonNegative",
+    "PenmanMonteith",
     "Poisson",
     "Positive",
+    "RainEffects",
+    "Repeating",
     "Season",
     "Shape",
+    "Weather",
     "Wetness",
     "by_day",
     "with_moments",

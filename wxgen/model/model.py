@@ -1,22 +1,26 @@
 """The model as a whole, and its form as TOML."""
 
 import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
 import tomlkit
-from pydantic import BeforeValidator, SerializeAsAny, StrictStr, model_validator
+from pydantic import BeforeValidator, PrivateAttr, SerializeAsAny, StrictStr, model_validator
 
 from wxgen.common.errors import InputError
 from wxgen.common.files import write_text
 from wxgen.common.types import Array, PathArgument
+from wxgen.common.weather import RAIN, WEATHER
 from wxgen.common.year import DAYS
 from wxgen.model.depth import Depth
 from wxgen.model.duration import Duration
 from wxgen.model.occurrence import Occurrence, Poisson
 from wxgen.model.part import Part
 from wxgen.model.seasonal import within
+from wxgen.model.weather import Weather
 from wxgen.model.wetness import Wetness
 
 FORMAT = 1
@@ -25,9 +29,9 @@ _LARGEST_SCALE = 1e20
 
 
 class Model(Part):
-    """A rainfall model: immutable, comparable and hashable. Depths are in mm.
+    """A model of one gauge's rain, and perhaps its other weather: immutable, comparable and hashable.
 
-    Each part may be given as an object or as the table that a model file would hold.
+    Depths are in mm. Each part may be given as an object or as the table that a model file would hold.
     """
 
     name: StrictStr | None = None
@@ -40,6 +44,10 @@ class Model(Part):
     depth: Annotated[SerializeAsAny[Depth], BeforeValidator(Depth.from_table)]
     duration: Annotated[SerializeAsAny[Duration], BeforeValidator(Duration.from_table)] | None = None
     wetness: Wetness | None = None
+    weather: Weather | None = None
+
+    later_keys = ("weather",)
+    _on_request: "OnRequest" = PrivateAttr(default_factory=lambda: OnRequest())
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
@@ -55,7 +63,20 @@ class Model(Part):
                 f"depth is of the order of {largest:.0e} mm, and the limit is {_LARGEST_SCALE:g}; "
                 "check its units, or the record for a code that means missing"
             )
+        if self.weather:
+            self.weather.check_site(self.latitude)
         return self
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names of the variables that the model makes, rain first."""
+        return (RAIN, *(name for name in WEATHER if getattr(self.weather, name, None)))
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some keys changed."""
+        changed = super().replace(**changes)
+        changed._on_request = self._on_request
+        return changed
 
     def wetness_effect(self, key: str) -> Array:
         """The effect on `occurrence` or `depth` as (day, level). Without wetness there is one level."""
@@ -79,18 +100,38 @@ class Model(Part):
         return write_text(path, self.to_toml(), overwrite=overwrite)
 
 
+@dataclass(frozen=True)
+class OnRequest:
+    """Adds the weather that another generator's file holds, when variables are asked for.
+
+    Until then it is no part of the model, which stays equal to the one that its rain alone would give.
+    """
+
+    add: Callable[[Model], Model] | None = field(default=None, compare=False)
+
+
+def offering(model: Model, add: Callable[[Model], Model]) -> Model:
+    model._on_request = OnRequest(add)
+    return model
+
+
+def with_offered_weather(model: Model) -> Model:
+    add = model._on_request.add
+    return add(model) if add and not model.weather else model
+
+
 def _laid_out(value: Any) -> Any:
-    """Harmonics on one line, and notes on one line each."""
+    """Harmonics on one line, and notes and a table's rows on one line each."""
     if isinstance(value, dict) and "cos" in value:
         curve = tomlkit.inline_table()
         curve.update(value)
         return curve
     if isinstance(value, dict):
         return {key: _laid_out(item) for key, item in value.items()}
-    if isinstance(value, tuple) and isinstance(value[0], str):
-        notes = tomlkit.array()
-        notes.extend(map(_laid_out, value))
-        return notes.multiline(True)
+    if isinstance(value, tuple) and isinstance(value[0], str | tuple):
+        lines = tomlkit.array()
+        lines.extend(map(_laid_out, value))
+        return lines.multiline(True)
     if isinstance(value, str):
         # tomlkit would write an escape character as \e, which only TOML 1.1 readers know.
         escaped = re.sub(

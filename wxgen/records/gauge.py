@@ -151,7 +151,7 @@ def _unpack(record: Any) -> tuple[Any, Array, dict[Any, Any]]:
         )
     if not len(index):
         raise InputError("the record is empty; check the period that was selected")
-    index = _plain_index(index)
+    index = plain_index(index)
     try:
         values = np.asarray(
             record.to_numpy(float, na_value=np.nan) if isinstance(record, pd.Series) else record, float
@@ -172,7 +172,7 @@ def _unpack(record: Any) -> tuple[Any, Array, dict[Any, Any]]:
     return index, values, dict(record.attrs)
 
 
-def _plain_index(index: Any) -> Any:
+def plain_index(index: Any) -> Any:
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
     if not isinstance(index, pd.DatetimeIndex | xr.CFTimeIndex) or index.hasnans:

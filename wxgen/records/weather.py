@@ -15,7 +15,7 @@ from wxgen.common.errors import InputError, warn
 from wxgen.common.text import existing_file
 from wxgen.common.types import PathArgument
 from wxgen.common.units import MM_PER_UNIT
-from wxgen.common.weather import RAIN, WEATHER
+from wxgen.common.weather import RAIN, WEATHER, checked_variables
 from wxgen.records.joining import join
 from wxgen.records.quality.rules import to_record
 from wxgen.records.quality.weather import measured, to_series
@@ -87,7 +87,7 @@ def read_weather(
     )
     columns = _by_variable("column", column)
     stated = {name: _checked_units(name, text) for name, text in _by_variable("units", units).items()}
-    asked = _checked_variables(variables)
+    asked = checked_variables(variables)
     wanted = {
         name: replace(shared, variable=name, column=columns.get(name), units=stated.get(name))
         for name in asked or _VARIABLES
@@ -125,17 +125,6 @@ def _checked_units(name: str, text: str) -> str:
     if name == RAIN:
         return require.choice("units", text, MM_PER_UNIT)
     return require.choice(f"the units of {name}", unit_named(name, text) or text, UNITS[name])
-
-
-def _checked_variables(variables: Any) -> list[str]:
-    if variables is None:
-        return []
-    names = (
-        list(variables) if isinstance(variables, Iterable) and not isinstance(variables, str) else [variables]
-    )
-    if not names:
-        raise InputError(f"variables is empty; list some of {', '.join(_VARIABLES)}")
-    return [require.choice("variables", name, _VARIABLES) for name in names]
 
 
 def _read_file(

@@ -40,11 +40,11 @@ class Provenance:
             return None
         try:
             models, model_of = members.models()
+            variables = tuple(name for name in variables_of(models) if name in members.arrays)
             for model in models:
-                check_simulable(model, members.axis)
+                check_simulable(model, members.axis, variables)
         except InputError:
             return None
-        variables = tuple(name for name in variables_of(models) if name in members.arrays)
         return cls(int(seed), models, model_of, numbers, variables) if variables else None
 
     def differing_steps(self, block: Block, rows: slice) -> Array:

@@ -17,7 +17,9 @@ _SET_ASIDE = {
     "impossible": "impossible",
 }
 # No climate averages less than these over a year, and values in other units often do.
-_LEAST_MEANS = {"rsds": 40, "hurs": 5, "pet": 0.1, "sfcWind": 0.15}
+LEAST_MEANS = {"rsds": 40, "hurs": 5, "pet": 0.1, "sfcWind": 0.15}
+# Dew gives evaporation a little below 0, and sensors overshoot in fog and undershoot in the dark.
+_OVERSHOOTS = {"pet": 1, "hurs": 5, "rsds": 5}
 # In tenths of a degree, this missing code is also -9.9 degC.
 _COLD_CODE = -99
 # Codes for no data that are possible values in some units, such as 99.9 degF or 999 km a day.
@@ -47,13 +49,12 @@ def to_series(readings: Readings, options: Options) -> xr.DataArray:
     if settled is None:
         raise InputError(f"its units are not stated; {_choices(name, written)}")
     units, basis = settled
-    values = UNITS[name][units].convert(written)
+    values = onto_limits(name, UNITS[name][units].convert(written))
     known = ~np.isnan(values)
     failed = known & (readings.status == Status.FAILED)
     summed = known & (readings.status == Status.ACCUMULATED)
     impossible = known & ~(failed | summed | _possible(name, values))
-    # Winter's slightly negative evaporation says nothing against its units.
-    if np.sum(impossible & ~((name == "pet") & (values > -1) & (values < 0))) > max(3, 0.2 * known.sum()):
+    if impossible.sum() > max(3, 0.2 * known.sum()):
         raise InputError(
             f"{impossible.sum():,} of its {known.sum():,} values cannot be in {units}; list any code for no "
             f"data in missing, or {_choices(name, written)}"
@@ -72,7 +73,7 @@ def to_series(readings: Readings, options: Options) -> xr.DataArray:
     _warn_of_codes(readings, options, units)
     # A dark winter alone can have almost no radiation or evaporation.
     enough = np.isfinite(series).sum() >= (365 if name in ("rsds", "pet") else 1)
-    if enough and (mean := np.nanmean(series)) < _LEAST_MEANS.get(name, -np.inf):
+    if enough and (mean := np.nanmean(series)) < LEAST_MEANS.get(name, -np.inf):
         warn(f"The mean of {name} is {mean:.2g} {quantity.units}, less than in any climate; check units.")
     attrs = {
         **quantity.attrs,
@@ -84,6 +85,15 @@ def to_series(readings: Readings, options: Options) -> xr.DataArray:
         "conflicts": conflicts,
     }
     return xr.DataArray(series, {"time": grid.times()}, "time", name, attrs)
+
+
+def onto_limits(name: str, values: Array) -> Array:
+    """Values just past a limit are put on it. To set them aside would leave out the dampest or darkest days."""
+    if name not in _OVERSHOOTS:
+        return values
+    limited = np.clip(values, 0, None) if name != "hurs" else np.minimum(values, WEATHER[name].highest)
+    with np.errstate(invalid="ignore"):  # Infinity less itself.
+        return np.where(np.abs(limited - values) < _OVERSHOOTS[name], limited, values)
 
 
 def _possible(name: str, values: Array) -> Array:

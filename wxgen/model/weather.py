@@ -1,0 +1,277 @@
+"""The `[weather]` table: daily temperature, evaporation, radiation, humidity and wind, given the rain."""
+
+from collections.abc import Collection
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, PlainValidator, SerializeAsAny, StrictStr, model_validator
+
+from wxgen.common import require
+from wxgen.common.defaults import WET_DAY_THRESHOLD, WIND_HEIGHT
+from wxgen.common.errors import InputError
+from wxgen.common.sun import TWILIGHT, extraterrestrial_radiation
+from wxgen.common.types import Array
+from wxgen.common.weather import WEATHER
+from wxgen.common.year import DAYS, MONTH_NAMES, MONTH_OF_DAY, mean_by_month
+from wxgen.model.autoregression import Autoregression, Inconsistent
+from wxgen.model.part import Kind, Part
+from wxgen.model.seasonal import _AS_WRITTEN, Harmonic, Number, seasonal, within
+
+# Each variable depends only on those before it. A night's minimum follows the afternoon's maximum.
+ORDER = ("tasmax", "tasmin", "pet", "rsds", "hurs", "sfcWind")
+# The normal scores at which `quantiles` are given.
+QUANTILE_SCORES = np.arange(-3, 4)
+
+Monthly = float | tuple[float, ...]
+
+
+def _monthly(low: float, high: float) -> PlainValidator:
+    def validate(value: Any) -> Monthly:
+        if isinstance(value, dict | Harmonic):
+            raise InputError("must be one number, or 12 from January")
+        return seasonal(low, high).func(value)  # type: ignore[call-arg]
+
+    return PlainValidator(validate)
+
+
+def by_month(value: Monthly) -> Array:
+    return np.broadcast_to(np.asarray(value, float), 12)
+
+
+def _rows_of_quantiles(value: Any) -> tuple[tuple[float, ...], ...]:
+    table = np.asarray(value, object)
+    if table.shape != (12, len(QUANTILE_SCORES)):
+        raise InputError(f"must have 12 rows from January, each of {len(QUANTILE_SCORES)} numbers")
+    rows = tuple(
+        tuple(require.number(f"in {month}", each, -100, 100) for each in row)
+        for month, row in zip(MONTH_NAMES, table, strict=True)
+    )
+    if (flat := (np.diff(rows) < 1e-3).any(axis=1)).any():
+        raise InputError(f"must rise along each row, and in {MONTH_NAMES[np.argmax(flat)]} they do not")
+    return rows
+
+
+Mean = Annotated[Monthly, _monthly(-1000, 1000), _AS_WRITTEN]
+Amount = Annotated[Monthly, _monthly(0, 1000), _AS_WRITTEN]
+Correlation = Annotated[Monthly, _monthly(-1, 1), _AS_WRITTEN]
+Coefficient = Annotated[Monthly, _monthly(-10, 10), _AS_WRITTEN]
+Share = Annotated[Monthly, _monthly(0, 0.9), _AS_WRITTEN]
+
+
+class Distribution(Part):
+    """A variable's mean and SD in each month, on dry days or on wet ones.
+
+    `quantiles` give the shape, which is otherwise normal: a row for each month, at the normal scores -3 to 3.
+    They are shifted and stretched to that mean and SD.
+    """
+
+    mean: Mean
+    sd: Amount
+    quantiles: Annotated[tuple[tuple[float, ...], ...], BeforeValidator(_rows_of_quantiles)] | None = None
+
+
+class RainEffects(Part):
+    """What each unit of the fourth root of a day's rain, in mm, adds to a variable's normal score."""
+
+    same_day: Coefficient = 0.0
+    day_before: Coefficient = 0.0
+    day_after: Coefficient = 0.0
+    last_30_days: Coefficient = 0.0
+
+
+class Correlations(Part):
+    """Of a variable's autoregression with each one's. The rain's effects come on top of these."""
+
+    tasmax: Correlation | None = None
+    tasmin: Correlation | None = None
+    pet: Correlation | None = None
+    rsds: Correlation | None = None
+    hurs: Correlation | None = None
+    sfcWind: Correlation | None = None
+
+
+class WeatherVariable(Kind):
+    """How one variable is made. `inputs` are those that it is computed from, and `method` says how in words."""
+
+    kinds: ClassVar[dict[str, Any]] = {}
+    inputs: ClassVar[tuple[str, ...]] = ()
+    method: ClassVar[str]
+
+    def extremes(self) -> dict[str, Array]:
+        """The keys whose values are in the variable's own units, and must be possible."""
+        return {}
+
+
+class Autoregressive(WeatherVariable):
+    """A variable that follows the rain, the variables before it, and its own past.
+
+    A day's score has `moving_average` times the autoregression's of the day before added to it.
+    `monthly_share` of the chance variation is held for a whole month, and `monthly_persistence` is that
+    part's correlation from one month to the next. `clear_sky` is the most radiation that a day can have, as a
+    mean for each month. `source` says which years the table describes.
+    """
+
+    kind: Literal["autoregressive"] = "autoregressive"
+    source: StrictStr | None = None
+    clear_sky: Amount | None = None
+    moving_average: Annotated[float, within(0, 0.9)] = 0.0
+    monthly_share: Share = 0.0
+    monthly_persistence: Annotated[float, within(0, 0.95)] = 0.0
+    dry: Distribution
+    wet: Distribution
+    rain: RainEffects = RainEffects()
+    same_day: Correlations | None = None
+    day_before: Correlations | None = None
+    method = "generated from its own statistics"
+
+    def extremes(self) -> dict[str, Array]:
+        return {"dry.mean": by_month(self.dry.mean), "wet.mean": by_month(self.wet.mean)}
+
+
+class Repeating(WeatherVariable):
+    """The same `values` every year: one for each of the 365 dates, or 366 that are counted from 1 January."""
+
+    kind: Literal["repeating"] = "repeating"
+    values: tuple[Number, ...]
+    method = "the same every year"
+
+    @model_validator(mode="after")
+    def _fills_a_year(self) -> Self:
+        if len(self.values) not in (DAYS, DAYS + 1):
+            raise InputError(f"has {len(self.values)} values; give 365 or 366, from 1 January")
+        return self
+
+    def extremes(self) -> dict[str, Array]:
+        return {"values": np.array(self.values)}
+
+
+class Hargreaves(WeatherVariable):
+    """Reference evapotranspiration from the two temperatures and the latitude: FAO-56, eq. 52."""
+
+    kind: Literal["hargreaves"] = "hargreaves"
+    inputs = ("tasmax", "tasmin")
+    method = "Hargreaves"
+
+
+class PenmanMonteith(WeatherVariable):
+    """Reference evapotranspiration by FAO-56, eq. 6. The wind is at `wind_height`, in m."""
+
+    kind: Literal["penman-monteith"] = "penman-monteith"
+    wind_height: Annotated[float, within(0.5, 100)] = WIND_HEIGHT
+    inputs = ("tasmax", "tasmin", "rsds", "hurs", "sfcWind")
+    method = "FAO-56 Penman-Monteith"
+
+
+def evaporation_formula(
+    variables: Collection[str], latitude: float | None, wind_height: float = WIND_HEIGHT
+) -> WeatherVariable | None:
+    """The better of the two that these variables allow."""
+    formulas = (PenmanMonteith(wind_height=wind_height), Hargreaves()) if latitude is not None else ()
+    return next((each for each in formulas if set(each.inputs) <= set(variables)), None)
+
+
+AnyVariable = Annotated[SerializeAsAny[WeatherVariable], BeforeValidator(WeatherVariable.from_table)]
+
+
+class Weather(Part):
+    """The variables besides rain. For them, a day is wet if it has `threshold` mm or more."""
+
+    threshold: Annotated[float, within(0, 1000, exclusive=True)] = WET_DAY_THRESHOLD
+    tasmax: AnyVariable | None = None
+    tasmin: AnyVariable | None = None
+    pet: AnyVariable | None = None
+    rsds: AnyVariable | None = None
+    hurs: AnyVariable | None = None
+    sfcWind: AnyVariable | None = None
+
+    @property
+    def tables(self) -> dict[str, WeatherVariable]:
+        """Each variable's, in the order in which they are made."""
+        return {name: table for name in ORDER if (table := getattr(self, name))}
+
+    @property
+    def autoregressive(self) -> dict[str, Autoregressive]:
+        return {name: table for name, table in self.tables.items() if isinstance(table, Autoregressive)}
+
+    def autoregression(self) -> Autoregression:
+        """Of the `autoregressive` variables, in their order."""
+        tables = self.autoregressive
+        same_day, day_before = np.zeros((2, 12, len(tables), len(tables)))
+        for row, table in enumerate(tables.values()):
+            for column, name in enumerate(tables):
+                same_day[:, row, column] = getattr(table.same_day, name, None) or 0
+                day_before[:, row, column] = getattr(table.day_before, name, None) or 0
+        return Autoregression.of(
+            same_day, day_before, np.array([table.moving_average for table in tables.values()])
+        )
+
+    def check_site(self, latitude: float | None) -> None:
+        if latitude is None:
+            if self.pet and self.pet.inputs:
+                raise InputError(
+                    f"latitude is missing, and {self.pet.kind} needs it; add it, or remove weather.pet"
+                )
+            if isinstance(self.rsds, Autoregressive) and self.rsds.clear_sky is None:
+                raise InputError("radiation needs an upper bound; add latitude, or weather.rsds.clear_sky")
+        elif self.rsds:
+            top = extraterrestrial_radiation(latitude, DAYS + 1)
+            for key, values in self.rsds.extremes().items():
+                limit = mean_by_month(top[:DAYS]) if len(values) == 12 else top[: len(values)]
+                if (values > limit + TWILIGHT).any():
+                    raise InputError(
+                        f"weather.rsds.{key} is above what reaches the top of the atmosphere at latitude "
+                        f"{latitude:g}; check the latitude's sign, and that radiation is in W m-2"
+                    )
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        if not self.tables:
+            raise InputError(f"has no variables; add some of {', '.join(WEATHER)}, or remove it")
+        for name, table in self.tables.items():
+            self._check_variable(name, table)
+        for name, table in self.autoregressive.items():
+            self._check_autoregressive(name, table)
+        self._check_temperatures()
+        try:
+            self.autoregression()
+        except Inconsistent as error:
+            raise InputError(
+                f"has correlations of {list(self.autoregressive)[error.position]} in "
+                f"{MONTH_NAMES[MONTH_OF_DAY[error.days[0]]]} that contradict each other or are too near 1; "
+                "move its same_day and day_before toward 0"
+            ) from None
+        return self
+
+    def _check_variable(self, name: str, table: WeatherVariable) -> None:
+        quantity = WEATHER[name]
+        if table.inputs and name != "pet":
+            raise InputError(f'has {name}.kind = "{table.kind}", which is for pet; use "autoregressive"')
+        if lacking := [each for each in table.inputs if each not in self.tables]:
+            raise InputError(f"lacks {', '.join(lacking)}, which {table.kind} needs; add that, or remove pet")
+        for key, values in table.extremes().items():
+            if (wrong := (values < quantity.lowest) | (values > quantity.highest)).any():
+                raise InputError(
+                    f"has {name}.{key} of {values[wrong][0]:g}, and it must be from {quantity.lowest:g} to "
+                    f"{quantity.highest:g} {quantity.units}; check its units"
+                )
+
+    def _check_autoregressive(self, name: str, table: Autoregressive) -> None:
+        names = list(self.autoregressive)
+        earlier = names[: names.index(name)]
+        for key, allowed in (("same_day", earlier), ("day_before", [*earlier, name])):
+            for other, value in getattr(table, key) or ():
+                if value is not None and other not in allowed:
+                    raise InputError(
+                        f"has {name}.{key}.{other}, and that table takes only autoregressive variables that "
+                        f"are made first ({', '.join(allowed) or 'here, none'}); remove it"
+                    )
+        if table.clear_sky is not None and name != "rsds":
+            raise InputError(f"has {name}.clear_sky, which is for rsds; remove it")
+
+    def _check_temperatures(self) -> None:
+        if not (self.tasmax and self.tasmin):
+            return
+        highs, lows = self.tasmax.extremes(), self.tasmin.extremes()
+        for key in sorted(highs.keys() & lows.keys()):
+            if (lows[key][:DAYS] > highs[key][:DAYS]).any():
+                raise InputError(f"has tasmin.{key} above tasmax.{key}; check that they are not swapped")
