@@ -1,6 +1,6 @@
 """The report's plots. Each takes matplotlib axes as `ax`, or makes them, and returns them.
 
-They show the ensemble's own rain. Bands hold 95% of simulated records with the real record's length and
+They show the ensemble's own weather. Rain's bands hold 95% of simulated records with the real record's length and
 gaps, or without one, of 50 years. Where the ensemble is too short for a band, the plot says so.
 """
 
@@ -13,13 +13,19 @@ from wxgen.reporting.plots import (
     spell_lengths,
     storage_yield,
 )
+from wxgen.reporting.weather_plots import frost_days, hot_spells, weather_cycle, weather_memory, wet_and_dry
 
 __all__ = [
     "annual_totals",
     "exact_and_simulated",
+    "frost_days",
+    "hot_spells",
     "return_levels",
     "sample_years",
     "seasonal_cycle",
     "spell_lengths",
     "storage_yield",
+    "weather_cycle",
+    "weather_memory",
+    "wet_and_dry",
 ]

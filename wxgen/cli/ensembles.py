@@ -17,14 +17,17 @@ from wxgen.cli.options import (
     Overwrite,
     Scheduler,
     Station,
+    Variables,
     flag_names,
     numbers,
     with_flags,
 )
 from wxgen.cli.output import say
 from wxgen.cli.scheduler import scheduled
+from wxgen.cli.weather import listed, read
 from wxgen.common import defaults, require
 from wxgen.common.files import check_apart, claimed, format_size, size_of
+from wxgen.common.weather import ALL
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -40,6 +43,7 @@ def simulate(
     running: Flags,
     factors: Flags,
     station: Station = None,
+    variables: Variables = None,
     summary: Annotated[str | None, Option(help="year or month: write only their totals and maxima.")] = None,
     scheduler: Scheduler = None,
     resume: Annotated[bool, Option("--resume", help="Finish an interrupted Zarr run.")] = False,
@@ -57,7 +61,11 @@ def simulate(
         check_apart(unfinished(out), model)
     if resume and "seed" not in running:
         running["seed"] = seed_to_resume(out)
-    loaded, grid = load(model, station), {name: numbers(name, text) for name, text in factors.items()}
+    running["variables"] = listed(variables)
+    loaded, grid = (
+        load(model, station, running["variables"] or (ALL if "warming" in factors else None)),
+        {name: numbers(name, text) for name, text in factors.items()},
+    )
     ensemble = wxgen.simulate(wxgen.scenario_grid(loaded, **grid) if grid else loaded, **running)
     written = (
         ensemble
@@ -110,14 +118,13 @@ def report(
     overwrite: Overwrite = False,
 ) -> None:
     """Verify an ensemble, and write a self-contained HTML report on it."""
-    from wxgen.ensemble.members import scenarios_of
+    from wxgen.ensemble.members import scenarios_of, variables_in
 
     target = out or ensemble.with_suffix(".html")
     check_apart(target, ensemble, record)
     if record_options and not record:
         raise InputError(f"{flag_names(record_options)} describes a record; give one with --record")
     with claimed(target, overwrite=overwrite):
-        rain = wxgen.read_record(record, **record_options) if record else None
         scenarios = scenarios_of(wxgen.open_ensemble(ensemble))
         if scenario is not None and None in scenarios:
             raise InputError(f"{ensemble} has no scenarios; leave out --scenario")
@@ -128,8 +135,11 @@ def report(
         if scenario is not None:
             require.choice("--scenario", scenario, list(map(str, scenarios)))
         chosen = scenarios[scenario]
+        observed = read(record, record_options, variables_in(chosen), if_held=True) if record else None
         outcome = wxgen.verify(chosen)
-        say(f"Wrote {wxgen.report(chosen, target, record=rain, verification=outcome, overwrite=overwrite)}")
+        say(
+            f"Wrote {wxgen.report(chosen, target, record=observed, verification=outcome, overwrite=overwrite)}"
+        )
     say_verdict(outcome)
 
 

@@ -1,16 +1,18 @@
 """Commands that make or describe a model."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 import wxgen
 from wxgen import InputError
-from wxgen.cli.options import Flags, ModelFile, Overwrite, RecordFile, Station, numbers, with_flags
+from wxgen.cli.options import Flags, ModelFile, Overwrite, RecordFile, Station, Variables, numbers, with_flags
 from wxgen.cli.output import complain, say, say_table
+from wxgen.cli.weather import listed, rain_of, read
 from wxgen.common import defaults, require
 from wxgen.common.files import check_apart, claimed
+from wxgen.common.weather import ALL, check_made
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -26,20 +28,36 @@ def fit(
     out: Annotated[Path, Option("--out", "-o", help="The model file to write.")],
     record_options: Flags,
     fitting: Flags,
+    variables: Variables = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Fit a model to a record, and print its months beside the record's."""
     check_apart(out, record)
     with claimed(out, overwrite=overwrite):
-        rain = wxgen.read_record(record, **record_options)
-        model = wxgen.fit(rain, **fitting)
-        say_months(model, rain)
+        model, _ = fit_record(record, record_options, fitting, listed(variables))
         say(f"Wrote {model.save(out)}")
 
 
-def load(path: Path, station: str | None) -> "wxgen.Model":
+def fit_record(
+    path: Path, record_options: Flags, fitting: Flags, variables: Any
+) -> tuple["wxgen.Model", "xr.DataArray | xr.Dataset"]:
+    record = read(path, record_options, variables)
+    model = wxgen.fit(record, **fitting)
+    if isinstance(variables, tuple):
+        check_made(variables, model.variables)
+    say_months(model, rain_of(record))
+    if model.weather:
+        say(
+            f"Also makes {', '.join(model.variables[1:])}{f' (pet: {how.method})' if (how := model.weather.pet) else ''}"
+        )
+    return model, record
+
+
+def load(path: Path, station: str | None, variables: Any = None) -> "wxgen.Model":
     """Load a model, and pass on what its notes say was assumed or approximated."""
-    model = wxgen.load_model(path, station=station)
+    model = wxgen.load_model(path, station=station, variables=variables)
+    if isinstance(variables, tuple):
+        check_made(variables, model.variables)
     for note in model.notes:
         complain("note", note)
     return model
@@ -61,14 +79,16 @@ def perturb(
     out: Annotated[Path, Option("--out", "-o", help="The model file to write.")],
     factors: Flags,
     station: Station = None,
+    variables: Variables = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Make a model for a changed climate. Each factor is one number, or 12 with commas between."""
     if not factors:
-        raise InputError("no change was asked for; give --total, --wet-days or --variability")
+        raise InputError("no change was asked for; give --total, --wet-days, --variability or --warming")
     with claimed(out, overwrite=overwrite):
         changed = wxgen.perturb(
-            load(model, station), **{name: numbers(name, text) for name, text in factors.items()}
+            load(model, station, listed(variables) or (ALL if "warming" in factors else None)),
+            **{name: numbers(name, text) for name, text in factors.items()},
         )
         say(f"Wrote {changed.save(out)}")
 

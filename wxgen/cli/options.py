@@ -22,6 +22,13 @@ Scheduler = Annotated[
     str | None,
     Option(metavar="ADDRESS", help="A dask scheduler's address; or threads, processes or synchronous."),
 ]
+Variables = Annotated[
+    str | None,
+    Option(
+        metavar="NAMES",
+        help="all, or some of pr, tasmin, tasmax, pet, rsds, hurs and sfcWind with commas between.",
+    ),
+]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace an existing output.")]
 FalseAlarm = Annotated[float, Option(help="The chance, at most, that a right ensemble fails verification.")]
 
@@ -46,8 +53,15 @@ def _member_count(text: str) -> int:
 
 _GROUPS: dict[str, dict[str, Any]] = {
     "record_options": {
-        "units": Annotated[str | None, Option(help="The record's units: mm, cm, in, 0.1mm or 0.01in.")],
-        "column": Annotated[str | None, Option(help="The record's rain column.")],
+        "units": Annotated[
+            str | None,
+            Option(
+                help="The rain's units: mm, cm, in, 0.1mm or 0.01in. With --variables, also as in,tasmax=degF."
+            ),
+        ],
+        "column": Annotated[
+            str | None, Option(help="The record's rain column. With --variables, also as RR,tasmax=TX.")
+        ],
         "station": Annotated[str | None, Option(help="The station to read, by its name or identifier.")],
         "sheet": Annotated[str | None, Option(help="The workbook's sheet to read.")],
         "missing": Annotated[
@@ -102,6 +116,11 @@ _GROUPS: dict[str, dict[str, Any]] = {
                 help="Of storms: " + _one_of(defaults.DURATION, "exponential", "negative-binomial", "none")
             ),
         ],
+        "latitude": Annotated[float | None, Option(help="In degrees north; needed to compute pet.")],
+        "elevation": Annotated[float | None, Option(help="In m, in place of the record's.")],
+        "wind_height": Annotated[
+            float | None, Option(help=f"The anemometer's, in m; {FIT.wind_height:g} by default.")
+        ],
     },
     "factors": {
         "total": Annotated[str | None, Option(metavar="FACTORS", help="On the mean rain.")],
@@ -109,6 +128,9 @@ _GROUPS: dict[str, dict[str, Any]] = {
             str | None, Option(metavar="FACTORS", help="On the number of wet days, or of storms.")
         ],
         "variability": Annotated[str | None, Option(metavar="FACTORS", help="On the CV of their depths.")],
+        "warming": Annotated[
+            str | None, Option(metavar="DEGREES", help="Added to the temperatures, in degC.")
+        ],
     },
     "running": {
         "years": Annotated[int | None, Option(help=f"Years in each member; {RUN.years} by default.")],

@@ -4,22 +4,26 @@ import math
 import warnings
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 import wxgen
 from wxgen import InputError
 from wxgen.cli.ensembles import say_verdict, say_written
-from wxgen.cli.models import load, say_months
-from wxgen.cli.options import FalseAlarm, Flags, Overwrite, Scheduler, flag_names, with_flags
+from wxgen.cli.models import fit_record, load
+from wxgen.cli.options import FalseAlarm, Flags, Overwrite, Scheduler, Variables, flag_names, with_flags
 from wxgen.cli.output import complain, say, say_table
 from wxgen.cli.scheduler import scheduled
+from wxgen.cli.weather import listed, rain_of
 from wxgen.common import defaults, require
 from wxgen.common.files import check_apart, check_output, claimed, is_same, staged
+from wxgen.common.weather import RAIN
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    Record = xr.DataArray | xr.Dataset
 
 _OUTPUTS = ("model.toml", "ensemble.nc", "report.html")
 
@@ -34,6 +38,7 @@ def run(
     running: Flags,
     record_options: Flags,
     fitting: Flags,
+    variables: Variables = None,
     draws: Annotated[
         int | None, Option(help="Carry the record's sampling error, with this many resampled fits.")
     ] = None,
@@ -44,7 +49,8 @@ def run(
     """Fit, simulate, verify and report, in one go.
 
     Without --members, there are enough for 10,000 years in all, and for each draw to be as long as the
-    record. Storms fitted to a record keep its step. An INPUT that is the folder's own model.toml is kept.
+    record. Storms fitted to a record keep its step, unless there is other weather.
+    An INPUT that is the folder's own model.toml is kept.
     """
     check_output(out, overwrite=True, folder=True)
     model_path, ensemble_path, report_path = (out.expanduser() / name for name in _OUTPUTS)
@@ -52,13 +58,16 @@ def run(
     for path in outputs:
         check_apart(path, source)
     require.number("false_alarm", false_alarm, 0, 1, exclusive=True)
+    if isinstance(names := listed(variables), tuple):
+        names = tuple(dict.fromkeys((RAIN, *names)))  # The report is built on the rain.
+    running["variables"] = names
     _members(running, draws)
 
     with ExitStack() as stack:
         for path in outputs:
             stack.enter_context(claimed(path, overwrite=overwrite))
         stack.enter_context(scheduled(scheduler))
-        model, record = _read(source, record_options, fitting, draws)
+        model, record = _read(source, record_options, fitting, draws, names)
         ensemble = _simulate(model, record, running, fitting, draws)
         # An earlier run's files stay together until all the new ones are ready.
         new = {path: stack.enter_context(staged(path)) for path in outputs}
@@ -75,7 +84,7 @@ def run(
 
 
 def _simulate(
-    model: "wxgen.Model", record: "xr.DataArray | None", running: Flags, fitting: Flags, draws: int | None
+    model: "wxgen.Model", record: "Record | None", running: Flags, fitting: Flags, draws: int | None
 ) -> "xr.Dataset":
     from wxgen.processes import process_of
 
@@ -85,8 +94,8 @@ def _simulate(
         "members": _members(running, draws, span),
         "seed": require.seed(running.get("seed")),
     }
-    if record is not None and process_of(model).subdaily:
-        running.setdefault("step", f"{record.step_seconds}s")
+    if record is not None and process_of(model).subdaily and not model.weather:
+        running.setdefault("step", f"{rain_of(record).step_seconds}s")
     # With draws this is not kept, but it refuses a bad step before the long fits.
     ensemble = wxgen.simulate(model, **running)
     if record is None or not draws:
@@ -113,27 +122,26 @@ def _members(running: Flags, draws: int | None, record_years: int = 1) -> int:
 
 
 def _read(
-    source: Path, record_options: Flags, fitting: Flags, draws: int | None
-) -> tuple["wxgen.Model", "xr.DataArray | None"]:
+    source: Path, record_options: Flags, fitting: Flags, draws: int | None, variables: Any
+) -> tuple["wxgen.Model", "Record | None"]:
     from wxgen.model.file import is_model_file
 
     if not is_model_file(source):
-        record = wxgen.read_record(source, **record_options)
-        model = wxgen.fit(record, **fitting)
-        say_months(model, record)
-        return model, record
+        return fit_record(source, record_options, fitting, variables)
     station = record_options.pop("station", None)
     if misplaced := record_options | fitting | ({"draws": draws} if draws else {}):
         raise InputError(
             f"{source} is a model, and only a record takes {flag_names(misplaced)}; leave that out"
         )
-    return load(source, station), None
+    return load(source, station, variables), None
 
 
-def _say_comparison(ensemble: "xr.Dataset", record: "xr.DataArray") -> None:
+def _say_comparison(ensemble: "xr.Dataset", record: "Record") -> None:
     from wxgen.comparison.rain import HEADLINES
+    from wxgen.comparison.weather import HEADLINES as WEATHER_HEADLINES
 
-    table = wxgen.compare(ensemble, record).loc[list(HEADLINES)].dropna()
+    table = wxgen.compare(ensemble, record)
+    table = table.loc[[row for row in (*HEADLINES, *WEATHER_HEADLINES) if row in table.index]].dropna()
     rows = (
         [
             f"{row.Index}, {row.units}",

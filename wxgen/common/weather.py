@@ -1,6 +1,6 @@
 """The daily weather besides rain: each variable's name, its units, and the values that it can take."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -61,3 +61,12 @@ def checked_variables(variables: Any) -> tuple[str, ...] | None:
         raise InputError(f"variables is empty; list some of {', '.join(known)}")
     listed = {require.choice("variables", name, known) for name in names}
     return tuple(name for name in known if name in listed)
+
+
+def check_made(asked: Iterable[str], made: Sequence[str]) -> None:
+    if lacking := [name for name in asked if name not in made]:
+        computed = ", or to both temperatures with a latitude" if "pet" in lacking else ""
+        raise InputError(
+            f"the model makes {', '.join(made)}, and not {', '.join(lacking)}; fit it to a record that has "
+            f"that{computed}, or leave that out of variables"
+        )

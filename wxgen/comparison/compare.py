@@ -1,35 +1,63 @@
 """`compare`: is the record one that the ensemble could have produced?"""
 
+import warnings
+from collections.abc import Iterable
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from wxgen.common import require
-from wxgen.common.errors import InputError, as_sentence, warn
+from wxgen.common.errors import DataWarning, InputError, as_sentence, warn
+from wxgen.common.types import Array
 from wxgen.common.weather import RAIN
 from wxgen.comparison.rain import fitted_rows, measure
 from wxgen.comparison.stretches import STRETCHES, Stretches, spread_over
+from wxgen.comparison.weather import Series, is_fitted, measure_weather, repeating_in, weather_in_years
 from wxgen.comparison.years import Years, in_years
-from wxgen.ensemble.members import Members
+from wxgen.ensemble.members import Members, variables_in
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 from wxgen.ensemble.provenance import stored_models
 from wxgen.ensemble.simulate import simulate
-from wxgen.records.gauge import RecordArgument, as_gauge
+from wxgen.records.station import WeatherArgument, as_station
 from wxgen.verification.reproduction import Provenance
+
+Measures = dict[tuple[str, str], float]
+
+
+def _table(observed: Measures, samples: Iterable[Measures], coverage: float, rounding: float) -> pd.DataFrame:
+    found = pd.DataFrame(samples)
+    low, high = (found.quantile(chance).to_numpy() for chance in ((1 - coverage) / 2, (1 + coverage) / 2))
+    table = pd.DataFrame(
+        {"observed": pd.Series(observed), "simulated": found.mean().to_numpy(), "low": low, "high": high}
+    )
+    table = table.rename_axis(["statistic", "units"]).reset_index("units")
+    slack = rounding * table.observed.abs()
+    table["outside"] = (table.observed < table.low - slack) | (table.observed > table.high + slack)
+    return table.assign(fitted=False)[["observed", "simulated", "low", "high", "outside", "fitted", "units"]]
 
 
 def tabulate(observed: Years, stretches: list[Years], ensemble: xr.Dataset, coverage: float) -> pd.DataFrame:
-    seen, samples = pd.Series(measure(observed)), pd.DataFrame(map(measure, stretches))
-    low, high = (samples.quantile(chance).to_numpy() for chance in ((1 - coverage) / 2, (1 + coverage) / 2))
-    table = pd.DataFrame({"observed": seen, "simulated": samples.mean().to_numpy(), "low": low, "high": high})
-    table = table.rename_axis(["statistic", "units"]).reset_index("units")
-    slack = 1e-6 * table.observed.abs()
-    table["outside"] = (table.observed < table.low - slack) | (table.observed > table.high + slack)
-    table["fitted"] = table.index.isin(fitted_rows(stored_models(ensemble.attrs, first=1)))
-    return table[["observed", "simulated", "low", "high", "outside", "fitted", "units"]]
+    table = _table(measure(observed), map(measure, stretches), coverage, 1e-6)
+    return table.assign(fitted=table.index.isin(fitted_rows(stored_models(ensemble.attrs, first=1))))
 
 
-def compare(ensemble: EnsembleArgument, record: RecordArgument, *, coverage: float = 0.95) -> pd.DataFrame:
+def tabulate_weather(
+    observed: dict[str, Array], stretches: Stretches, ensemble: xr.Dataset, coverage: float
+) -> pd.DataFrame:
+    """`observed` has the rain and each variable to compare, as (year, 365)."""
+    models = stored_models(ensemble.attrs, first=1)
+    hot = Series(observed["tasmax"]).hot_threshold() if "tasmax" in observed else None
+    measured = partial(measure_weather, hot=hot, repeating=repeating_in(models))
+    # A variable that repeats has no range but that which leap years give it.
+    table = _table(measured(observed), map(measured, stretches.like_weather(observed)), coverage, 1e-3)
+    tables = models[0].weather.tables if models and models[0].weather else {}
+    estimated = [name for name, table in tables.items() if not table.inputs]
+    return table.assign(fitted=[row.split()[0] in estimated and is_fitted(row) for row in table.index])
+
+
+def compare(ensemble: EnsembleArgument, record: WeatherArgument, *, coverage: float = 0.95) -> pd.DataFrame:
     """A table of statistics, `observed` in the record and `simulated` in the ensemble.
 
     The ensemble is cut into 200 stretches with the record's length and gaps, each from one model.
@@ -40,26 +68,50 @@ def compare(ensemble: EnsembleArgument, record: RecordArgument, *, coverage: flo
 
     An ensemble under twice the record's length is refused, unless its rain is that of its stored model and
     seed. A longer one is then made from those, with a warning.
+
+    Parameters
+    ----------
+    ensemble
+        An ensemble of one scenario, or its file.
+    record
+        A record of rain, or a Dataset. Each other variable that both have gets rows that begin with its name.
+    coverage
+        The share of stretches between `low` and `high`.
+
+    Returns
+    -------
+    pandas.DataFrame
     """
     coverage = require.number("coverage", coverage, 0, 1, exclusive=True)
-    dataset, years = as_dataset(ensemble), in_years(as_gauge(record))
-    members = Members.of(dataset, [RAIN])
-    stretches = Stretches(members, len(years))
-    if not stretches.enough:
-        provenance = Provenance.of(members)
-        if not provenance or not provenance.reproduces(members):
-            raise InputError(stretches.shortage)
-        warn(
-            "The ensemble is too short for this record, so a longer one from its model and seed was compared."
-        )
-        longer = simulate(
-            [provenance.models[each] for each in spread_over(np.arange(len(provenance.models)))],
-            years=len(years),
-            members=STRETCHES,
-            seed=provenance.seed,
-            calendar=members.axis.calendar,
-        )
-        stretches = Stretches(Members.of(longer, [RAIN]), len(years))
-    elif not stretches.ample:
-        warn(as_sentence(stretches.shortage))
-    return tabulate(Years.of(years), stretches.like(years), dataset, coverage)
+    dataset, (gauge, weather) = as_dataset(ensemble), as_station(record)
+    years = in_years(gauge)
+    table = tabulate(Years.of(years), _stretches(dataset, [RAIN], len(years)).like(years), dataset, coverage)
+    if not (observed := weather_in_years(weather, variables_in(dataset)) if weather else {}):
+        return table
+    with warnings.catch_warnings():
+        if len(observed[RAIN]) == len(years):  # Any shortage has been told of.
+            warnings.simplefilter("ignore", DataWarning)
+        stretches = _stretches(dataset, list(observed), len(observed[RAIN]))
+    return pd.concat([table, tabulate_weather(observed, stretches, dataset, coverage)])
+
+
+def _stretches(dataset: xr.Dataset, names: list[str], span: int) -> Stretches:
+    members = Members.of(dataset, names)
+    stretches = Stretches(members, span)
+    if stretches.enough:
+        if not stretches.ample:
+            warn(as_sentence(stretches.shortage))
+        return stretches
+    provenance = Provenance.of(members)
+    if not provenance or not provenance.reproduces(members):
+        raise InputError(stretches.shortage)
+    warn("The ensemble is too short for this record, so a longer one from its model and seed was compared.")
+    longer = simulate(
+        [provenance.models[each] for each in spread_over(np.arange(len(provenance.models)))],
+        years=span,
+        members=STRETCHES,
+        seed=provenance.seed,
+        calendar=members.axis.calendar,
+        variables=names,
+    )
+    return Stretches(Members.of(longer, names), span)

@@ -1,6 +1,7 @@
-"""Cutting an ensemble's own rain into stretches as long as a record, each from one model."""
+"""Cutting an ensemble's own days into stretches as long as a record, each from one model."""
 
 import math
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -17,25 +18,33 @@ STRETCHES = 200
 _FEWEST, _AMPLE = 2, 20
 
 
-def read_years(members: Members, wanted: int) -> Array:
-    """Daily rain as (member, year, 366), from the first members and years that make up `wanted` years."""
+def read_years(members: Members, wanted: int) -> dict[str, Array]:
+    """Each variable's days as (member, year, 366), from the first members and years that make up `wanted` years."""
     members = members.whole_years()
     axis = members.axis
     length = min(len(axis.years), wanted)
     part = members.select(slice(math.ceil(wanted / length)), stop=axis.new_year(axis.years.start + length))
-    years = np.empty((len(part.numbers), length, DAYS + 1), np.float32)
+    years = {name: np.empty((len(part.numbers), length, DAYS + 1), np.float32) for name in members.arrays}
     for rows, year, found in part.stream(_as_years, label="Reading", batch=1):
-        years[rows, year - axis.years.start :][:, : found.shape[1]] = found
+        for name, days in found.items():
+            years[name][rows, year - axis.years.start :][:, : days.shape[1]] = days
     return years
 
 
-def _as_years(block: Block, rows: slice) -> tuple[slice, int, Array]:
-    part, rain = block.axis, block[RAIN][:, 0]
+def _as_years(block: Block, rows: slice) -> tuple[slice, int, dict[str, Array]]:
+    part = block.axis
     present = np.ones((len(part.years), DAYS + 1), bool)
     present[:, LEAP_DAY] = part.is_leap(np.array(part.years))
-    years = np.full((len(rain), *present.shape), NO_SUCH_DAY, np.float32)
-    years[:, present] = daily_totals(rain, part)
+    years = {
+        name: np.full((len(block.members), *present.shape), NO_SUCH_DAY, np.float32) for name in block.arrays
+    }
+    for name, days in years.items():
+        days[:, present] = daily_totals(block[name][:, 0], part)
     return rows, part.years.start, years
+
+
+def without_leap_day(years: Array) -> Array:
+    return np.delete(years, LEAP_DAY, axis=-1)
 
 
 def spread_over(models: Array) -> Array:
@@ -84,23 +93,35 @@ class Stretches:
         )
 
     def like(self, record: Array) -> list[Years]:
-        """With the gaps of a record given as (year, 366). They overlap if the ensemble is short."""
+        """Of rain, with the gaps of a record given as (year, 366)."""
+        rains = (each[RAIN] for each in self._cut())
+        return [Years.of(np.where(np.isnan(record) & (rain >= 0), record, rain)) for rain in rains]
+
+    def like_weather(self, record: Mapping[str, Array]) -> Iterator[dict[str, Array]]:
+        """Of each variable, with its gaps in a record given as (year, 365)."""
+        for days in self._cut():
+            yield {name: without_leap_day(days[name]) + 0 * own for name, own in record.items()}
+
+    def _cut(self) -> Iterator[dict[str, Array]]:
+        """They overlap if the ensemble is short."""
         models = self.models
         each = STRETCHES // len(models)
         most = math.ceil(each * self._span / self._length)
         rows = np.sort(np.concatenate([np.flatnonzero(self._model_of == model)[:most] for model in models]))
         years = self._read(rows, min(self._length, each * self._span))
-        stretches = []
         for model in models:
-            own = years[self._model_of[rows] == model].reshape(-1, DAYS + 1)
+            own = {
+                name: days[self._model_of[rows] == model].reshape(-1, DAYS + 1)
+                for name, days in years.items()
+            }
+            size = len(own[RAIN])
             # A model with one stretch's worth gives it once, and not again from each of its years.
-            count = each if len(own) > self._span else 1
-            for first in np.unique((np.arange(count) * min(self._span, len(own) / count)).astype(int)):
-                rain = own.take(np.arange(first, first + self._span), axis=0, mode="wrap")
-                stretches.append(Years.of(np.where(np.isnan(record) & (rain >= 0), record, rain)))
-        return stretches
+            count = each if size > self._span else 1
+            for first in np.unique((np.arange(count) * min(self._span, size / count)).astype(int)):
+                chosen = np.arange(first, first + self._span)
+                yield {name: days.take(chosen, axis=0, mode="wrap") for name, days in own.items()}
 
-    def _read(self, rows: Array, length: int) -> Array:
+    def _read(self, rows: Array, length: int) -> dict[str, Array]:
         members = self._members.whole_years()
         chosen = slice(len(rows)) if rows[-1] == len(rows) - 1 else rows
         steps = int(members.axis.new_year(members.axis.years.start + length))

@@ -36,7 +36,8 @@ class WeatherStage(Stage):
 
     def make(self, source: Block, model: Model, axis: Axis, seed: int) -> dict[str, Array]:
         assert model.weather
-        plan = cached(("weather", model, axis.leap_years), lambda: WeatherLaw(model).plan(axis.leap_years))
+        law = law_for(model)
+        plan = cached(("weather plan", model, axis.leap_years), lambda: law.kernel_plan(axis.leap_years))
         years, rain = axis.years, source.during(RAIN, self.source_axis(axis))
         first, end = axis.new_year(years.start), axis.new_year(years.stop)
         shape = source.stations, len(source.members), end - first
@@ -44,11 +45,13 @@ class WeatherStage(Stage):
         needs, unwanted = _needed_for(model.weather, made), np.empty((0, 0), np.float32)
         for station in range(source.stations):
             outs = tuple(made[name][station] if name in made else unwanted for name in ORDER)
-            fill_weather(
-                outs, *_flat(rain[:, station]), source.members, station, years.start, len(years), np.uint64(seed),
-                plan, needs, new_weather_scratch(),
-            )  # fmt: skip
+            run = source.members, station, years.start, len(years), np.uint64(seed)
+            fill_weather(outs, *_flat(rain[:, station]), *run, plan, needs, new_weather_scratch())
         return {name: values.swapaxes(0, 1)[..., -first : axis.size - first] for name, values in made.items()}
+
+
+def law_for(model: Model) -> WeatherLaw:
+    return cached(("weather", model), lambda: WeatherLaw(model))
 
 
 def _needed_for(weather: Weather, names: Collection[str]) -> Wanted:

@@ -31,12 +31,10 @@ def tile_shape(members: int, axis: Axis) -> tuple[int, int]:
     return min(members, max(1, _TILE_VALUES // axis.size)), axis.size
 
 
-def plan_chunks(
-    members: int, axis: Axis, wanted: Mapping[str, int] | None = None, variables: int = 1
-) -> Chunks:
+def plan_chunks(members: int, axis: Axis, wanted: Mapping[str, int] | None = None) -> Chunks:
     """Chunks along members and time. Those along time hold whole years."""
     wanted = _checked(wanted, {"realization": members, "time": axis.size})
-    room = (_CHUNK_DAYS if axis.steps_a_day == 1 else _CHUNK_STEPS) // 1
+    room = _CHUNK_DAYS if axis.steps_a_day == 1 else _CHUNK_STEPS
     year_steps = 365.2425 if axis.leap_years else 365
     steps = wanted.get("time") or room // min(wanted.get("realization", 1), 27)
     years = max(1, round(steps / axis.steps_a_day / year_steps))

@@ -109,7 +109,7 @@ class Members:
                 sizes = dict(
                     zip(
                         ("realization", "time"),
-                        plan_chunks(members, axis, variables=len(names or present)),
+                        plan_chunks(members, axis),
                         strict=True,
                     )
                 )
@@ -144,7 +144,7 @@ class Members:
         )
         axis, cuts = whole.axis, np.cumsum(whole.chunks[1]).tolist()
         if any(axis.new_year(axis.year_at(cut)) != cut for cut in cuts):
-            return whole._rechunked(plan_chunks(len(self.numbers), axis, variables=len(self.arrays)))
+            return whole._rechunked(plan_chunks(len(self.numbers), axis))
         return whole
 
     def stream(self, function: Callable[[Block, slice], Any], **options: Any) -> Iterator[Any]:

@@ -57,9 +57,7 @@ def _detached(source: Source, stored: xr.Dataset) -> xr.Dataset:
     axis, chunks, whole = None, {}, list(map(str, stored.data_vars))
     if not (is_summary(stored) and "year" in stored.dims):
         axis, whole = axis_of(stored), variables_in(stored)
-        along_members, along_time = plan_chunks(
-            stored.sizes.get("realization", 1), axis, variables=len(whole)
-        )
+        along_members, along_time = plan_chunks(stored.sizes.get("realization", 1), axis)
         chunks = {"scenario": 1, "realization": along_members, "time": along_time}
         stored = stored.drop_vars(["time", "time_bnds"], errors="ignore")
     ours = "ensemble_format" in stored.attrs

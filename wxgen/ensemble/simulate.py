@@ -17,7 +17,7 @@ from wxgen.common import require
 from wxgen.common.defaults import RUN, RunOptions
 from wxgen.common.errors import InputError, warn
 from wxgen.common.types import Array
-from wxgen.common.weather import ALL, RAIN, checked_variables
+from wxgen.common.weather import ALL, check_made, checked_variables
 from wxgen.engine.axis import CALENDARS, Axis, parse_step
 from wxgen.engine.pipeline import check_simulable, make_block, variables_of
 from wxgen.engine.variables import VARIABLES
@@ -33,7 +33,7 @@ from wxgen.ensemble.provenance import (
 )
 from wxgen.kernels.stream import STREAM_VERSION
 from wxgen.model import Model
-from wxgen.model.model import with_offered_weather
+from wxgen.model.model import with_variables
 
 _LAST_YEAR = 2_000_000_000
 
@@ -100,21 +100,13 @@ def plan_run(model: Model | Sequence[Model], options: RunOptions) -> Run:
 
 
 def _models_for(model: Model | Sequence[Model], variables: Any) -> tuple[Model, ...]:
-    if variables is None or checked_variables(variables) == (RAIN,):
-        return as_models(model)
-    return tuple(map(with_offered_weather, as_models(model)))
+    return tuple(with_variables(each, variables) for each in as_models(model))
 
 
 def _shared_variables(models: Sequence[Model], variables: Any) -> tuple[str, ...]:
     shared = variables_of(models)
     if asked := checked_variables(variables):
-        if lacking := [name for name in asked if name not in shared]:
-            remedy = "fit it to a record that has that" + (
-                ", or to both temperatures with latitude" * ("pet" in lacking)
-            )
-            raise InputError(
-                f"the model makes {', '.join(shared)}, and not {', '.join(lacking)}; {remedy}, or leave that out of variables"
-            )
+        check_made(asked, shared)
         return asked
     if others := sorted({name for model in models for name in variables_of([model])} - set(shared)):
         warn(f"Not every model makes {', '.join(others)}, so the ensemble holds only {', '.join(shared)}.")
@@ -123,12 +115,10 @@ def _shared_variables(models: Sequence[Model], variables: Any) -> tuple[str, ...
 
 def _lazy_arrays(run: Run, chunks: Mapping[str, int] | None) -> dict[str, da.Array]:
     """Several variables are taken from one task for each chunk. A lone one is that task itself."""
-    count, meta = len(run.variables), np.empty((0, 0), np.float32)
-    # The number of variables sets the size of the chunks, and so belongs in their names.
-    ending = f"{run.token}-{tokenize(chunks)[:8]}{f'-{count}' * (count > 1)}"
+    meta, ending = np.empty((0, 0), np.float32), f"{run.token}-{tokenize(chunks)[:8]}"
     # Dask fuses later slices only into its own getter, and `Run` takes nothing but plain ranges.
     lazily = partial(
-        da.from_array, run, plan_chunks(run.members, run.axis, chunks, count), inline_array=True, meta=meta
+        da.from_array, run, plan_chunks(run.members, run.axis, chunks), inline_array=True, meta=meta
     )
     names = {name: f"{VARIABLES[name].word}-{ending}" for name in run.variables}
     if len(names) == 1:

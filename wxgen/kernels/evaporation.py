@@ -9,6 +9,7 @@ import math
 from numpy import float32, sqrt
 
 from wxgen.common.types import Array
+from wxgen.common.weather import WEATHER
 from wxgen.kernels.jit import helper, kernel
 
 HARGREAVES_OFFSET = 17.8
@@ -16,6 +17,7 @@ HARGREAVES_OFFSET = 17.8
 _MM_A_MEGAJOULE = 0.408
 _STEFAN_BOLTZMANN = 4.903e-9
 _ALBEDO = 0.23
+_HIGHEST = WEATHER["pet"].highest
 
 
 @helper
@@ -61,9 +63,8 @@ def penman_monteith(
         emitted = _STEFAN_BOLTZMANN * ((high + 273.16) ** 4 + (low + 273.16) ** 4) / 2
         net = (1 - _ALBEDO) * sun - emitted * (0.34 - 0.14 * math.sqrt(vapour)) * (1.35 * clearness - 0.35)
         drying = psychrometric * 900 / (mean + 273) * speed * (saturated - vapour)
-        out[day] = max(
-            (_MM_A_MEGAJOULE * slope * net + drying) / (slope + psychrometric * (1 + 0.34 * speed)), 0
-        )
+        rate = (_MM_A_MEGAJOULE * slope * net + drying) / (slope + psychrometric * (1 + 0.34 * speed))
+        out[day] = min(max(rate, 0), _HIGHEST)
 
 
 @helper

@@ -10,7 +10,9 @@ from wxgen.kernels.stream import PADDED_YEAR
 # Polynomials through Chebyshev nodes, highest power first. One is log2(1 + x) from 0 to 1. The other is the
 # score whose tail probability is 2 ** -((1 + x) ** 2). Together they are within 1e-4 of the exact score.
 _LOGARITHM = tuple(
-    map(float32, (-0.024568535, 0.11761308, -0.27269756, 0.45450849, -0.71731278, 1.4424535, 2.4434387e-06))
+    map(
+        float32, (0, -0.024568535, 0.11761308, -0.27269756, 0.45450849, -0.71731278, 1.4424535, 2.4434387e-06)
+    )
 )
 _SCORE = tuple(
     map(
@@ -27,10 +29,11 @@ _EXPONENT_OF_ONE = int32(127 + 32)
 
 @helper
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
-    value = coefficients[0]
-    for coefficient in coefficients[1:]:
-        value = value * x + coefficient
-    return value
+    """Of an even number of coefficients. The odd and even powers are summed apart, so that neither waits."""
+    square, odd, even = x * x, coefficients[0], coefficients[1]
+    for index in range(2, len(coefficients), 2):
+        odd, even = odd * square + coefficients[index], even * square + coefficients[index + 1]
+    return odd * x + even
 
 
 @helper

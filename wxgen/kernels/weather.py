@@ -10,6 +10,7 @@ import numpy as np
 from numpy import float32, int32, sqrt, uint32
 
 from wxgen.common.types import Array
+from wxgen.kernels.bits import aligned
 from wxgen.kernels.evaporation import evaporate
 from wxgen.kernels.jit import helper
 from wxgen.kernels.normal import normal_scores
@@ -86,19 +87,27 @@ class WeatherScratch(NamedTuple):
     values: Array
 
 
+def floats(values: Array | list[Array]) -> Array:
+    """As float32 that starts on a cache line, as each row of whole vectors then does."""
+    array = np.asarray(values)
+    room = aligned(4 * array.size).view(float32).reshape(array.shape)
+    room[...] = array
+    return room
+
+
 def new_weather_scratch() -> WeatherScratch:
     def zeros(*shape: int) -> Array:
-        return np.zeros(shape, float32)
+        return floats(np.zeros(shape))
 
     return WeatherScratch(
-        words=np.zeros((ROWS, PADDED_YEAR), uint32),
+        words=zeros(ROWS, PADDED_YEAR).view(uint32),
         noise=zeros(ROWS, WARM_UP_DAYS + PADDED_YEAR),
         monthly_noise=zeros(ROWS, _MONTHS),
         daily=zeros(ROWS, SPAN),
         monthly=zeros(ROWS, 12),
         roots=zeros(RECENT_DAYS + YEAR + 2),
         work=zeros(4, SPAN),
-        places=np.zeros(YEAR, uint32),
+        places=zeros(YEAR).view(uint32),
         values=zeros(ROWS, YEAR),
     )
 

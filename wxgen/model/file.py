@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Iterable
 from pathlib import Path
 
 from wxgen.common import require
@@ -10,17 +11,36 @@ from wxgen.common.text import decode, existing_file
 from wxgen.common.types import PathArgument
 from wxgen.common.units import MM_PER_UNIT
 from wxgen.model.generator_files import CLIGEN, SWAT_GENERATOR, parse_cligen, parse_swat_generator
-from wxgen.model.model import FORMAT, Model
+from wxgen.model.model import FORMAT, Model, with_variables
 
 _LARGEST_FILE = 200_000_000
 _TOML = re.compile(r"^\s*(\[occurrence|format *= *\d+\s*(#|$))", re.M)
 
 
-def load_model(path: PathArgument, *, station: str | None = None) -> Model:
+def load_model(
+    path: PathArgument, *, station: str | None = None, variables: Iterable[str] | None = None
+) -> Model:
     """Read a model file, a CLIGEN .par file or a SWAT+ weather-wgn.cli file. Depths become mm.
 
-    `station` chooses among those of a SWAT+ file. The model's `notes` say what was approximated.
+    Parameters
+    ----------
+    path
+        The file.
+    station
+        Which to take from a SWAT+ file.
+    variables
+        "all", or a list with any variable besides rain, takes in the other weather of a CLIGEN or SWAT+ file.
+        Otherwise that waits until `simulate` is asked for it, or `perturb` for a warming.
+
+    Returns
+    -------
+    Model
+        Its `notes` say what was approximated.
     """
+    return with_variables(_read_model(path, station), variables)
+
+
+def _read_model(path: PathArgument, station: str | None) -> Model:
     if isinstance(path, str) and path in example_files() and not Path(path).exists():
         raise InputError(f'there is no file {path}; for the example, use wxgen.example("{path}")')
     file = existing_file(path)

@@ -1,14 +1,18 @@
 """Station parameters of other weather generators, as monthly Markov-gamma models."""
 
 import re
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from wxgen.common.errors import InputError
+from wxgen.common.sun import MEGAJOULES_A_DAY
 from wxgen.common.types import Array
 from wxgen.common.year import sum_by_month
 from wxgen.model.depth import FITTED_SHAPES, Gamma, shape_notes
-from wxgen.model.model import Model
+from wxgen.model.generator_weather import Climate, with_climate
+from wxgen.model.model import Model, offering
 from wxgen.model.occurrence import Markov
 
 CLIGEN = re.compile(r"^ *MEAN P ", re.M)
@@ -20,6 +24,27 @@ _APPROXIMATED = (
     "to size a reservoir on.",
 )
 _CLIGEN_ROWS = ("MEAN P", "S DEV P", "SKEW P", "P(W/W)", "P(W/D)")
+_CLIGEN_WEATHER = ("TMAX AV", "TMIN AV", "SD TMAX", "SD TMIN", "SOL.RAD")
+_DIRECTIONS = (
+    "N",
+    "NNE",
+    "NE",
+    "ENE",
+    "E",
+    "ESE",
+    "SE",
+    "SSE",
+    "S",
+    "SSW",
+    "SW",
+    "WSW",
+    "W",
+    "WNW",
+    "NW",
+    "NNW",
+)
+# In MJ m-2.
+_LANGLEY = 0.04184
 
 
 def _numbers(fields: list[str], count: int, line: int) -> list[float]:
@@ -38,17 +63,45 @@ def _depths(means: Array, deviations: Array) -> Gamma:
     return Gamma(mean=np.maximum(means, 1e-4).round(5), shape=np.clip(shapes, *FITTED_SHAPES).round(5))
 
 
-def parse_cligen(text: str) -> Model:
+def _cligen_rows(lines: list[str], first: int, labels: Sequence[str]) -> Array:
     """Monthly rows are an 8-character label and twelve 6-character fields, which can touch."""
-    lines = text.split("\n")
-    first = next(index for index, line in enumerate(lines) if CLIGEN.match(line))
     rows = []
-    for index, label in enumerate(_CLIGEN_ROWS, first):
+    for index, label in enumerate(labels, first):
         line = lines[index] if index < len(lines) else ""
         if line[:8].split() != label.split():
             raise InputError(f"line {index + 1} should begin with {label}; mend it, or fetch the file again")
         rows.append(_numbers([line[at : at + 6] for at in range(8, 80, 6)], 12, index + 1))
-    mean, deviation, _, after_wet, after_dry = np.array(rows)
+    return np.array(rows)
+
+
+def _add_cligen_weather(lines: list[str], first: int, model: Model) -> Model:
+    """Its units are degF, langleys a day, and m s-1 for each of 16 directions. Its SD of radiation is not a day's."""
+    high, low, high_sd, low_sd, sun = _cligen_rows(lines, first, _CLIGEN_WEATHER)
+    dew_point = _cligen_rows(lines, first + 7, ["DEW PT"])[0]
+    wind = np.zeros(12)
+    for direction, name in enumerate(_DIRECTIONS):
+        share, speed = _cligen_rows(lines, first + 9 + 4 * direction, [f"% {name}", "MEAN"])
+        wind += share / 100 * speed
+    high, low, dew_point = ((each - 32) / 1.8 * each.any() for each in (high, low, dew_point))
+    return with_climate(
+        model,
+        Climate(high, low, high_sd / 1.8, low_sd / 1.8, sun * _LANGLEY / MEGAJOULES_A_DAY, wind, dew_point),
+    )
+
+
+def _add_swat_weather(columns: Array, model: Model) -> Model:
+    """Its units are degC, MJ m-2 a day and m s-1. Dew points that all lie from 0 to 1 are relative humidities."""
+    high, low, high_sd, low_sd, *_, sun, moisture, wind = columns
+    humidity = (
+        {"hurs": 100 * moisture} if ((moisture >= 0) & (moisture <= 1)).all() else {"dew_point": moisture}
+    )
+    return with_climate(model, Climate(high, low, high_sd, low_sd, sun / MEGAJOULES_A_DAY, wind, **humidity))
+
+
+def parse_cligen(text: str) -> Model:
+    lines = text.split("\n")
+    first = next(index for index, line in enumerate(lines) if CLIGEN.match(line))
+    mean, deviation, _, after_wet, after_dry = _cligen_rows(lines, first, _CLIGEN_ROWS)
     found = {
         key: re.search(rf"{label} *= *(-?[\d.]*\d)", text)
         for key, label in (("latitude", "LATT"), ("longitude", "LONG"), ("elevation", "ELEVATION"))
@@ -59,7 +112,7 @@ def parse_cligen(text: str) -> Model:
         if match
     }
     depth = _depths(25.4 * mean, 25.4 * deviation)
-    return Model(
+    model = Model(
         name=lines[max(first - 3, 0)][:41].strip() or None,
         source="A CLIGEN station file",
         notes=(*_APPROXIMATED, *shape_notes(depth.forms())),
@@ -67,6 +120,7 @@ def parse_cligen(text: str) -> Model:
         depth=depth,
         **site,
     )
+    return offering(model, partial(_add_cligen_weather, lines[: first + 80], first + len(_CLIGEN_ROWS)))
 
 
 def parse_swat_generator(text: str, station: str | None) -> Model:
@@ -84,13 +138,12 @@ def parse_swat_generator(text: str, station: str | None) -> Model:
     if len(months) < 12:
         raise InputError(f"it ends at line {rows[-1][0]}, before the twelfth month; fetch the file again")
     latitude, longitude, elevation = _numbers(cells[1:4], 3, line)
-    total, deviation, _, after_dry, after_wet = np.array(
-        [_numbers(row, 14, number) for number, row in months]
-    ).T[4:9]
+    columns = np.array([_numbers(row, 14, number) for number, row in months]).T
+    total, deviation, _, after_dry, after_wet = columns[4:9]
     # A month with rain must be able to have a wet day.
     chain = Markov(p01=np.where((total > 0) & (after_dry == 0), 0.001, after_dry), p11=after_wet)
     depth = _depths(total / np.maximum(sum_by_month(chain.wet_chances()), 1e-9), deviation)
-    return Model(
+    model = Model(
         name=name,
         source="A SWAT+ weather generator file",
         latitude=latitude,
@@ -104,3 +157,4 @@ def parse_swat_generator(text: str, station: str | None) -> Model:
         occurrence=chain,
         depth=depth,
     )
+    return offering(model, partial(_add_swat_weather, columns))

@@ -13,7 +13,7 @@ from pydantic import BeforeValidator, PrivateAttr, SerializeAsAny, StrictStr, mo
 from wxgen.common.errors import InputError
 from wxgen.common.files import write_text
 from wxgen.common.types import Array, PathArgument
-from wxgen.common.weather import RAIN, WEATHER
+from wxgen.common.weather import RAIN, WEATHER, checked_variables
 from wxgen.common.year import DAYS
 from wxgen.model.depth import Depth
 from wxgen.model.duration import Duration
@@ -117,7 +117,17 @@ def offering(model: Model, add: Callable[[Model], Model]) -> Model:
 
 def with_offered_weather(model: Model) -> Model:
     add = model._on_request.add
-    return add(model) if add and not model.weather else model
+    try:
+        return add(model) if add and not model.weather else model
+    except InputError as error:
+        raise InputError(f"the other weather in the model's file cannot be used: {error}") from None
+
+
+def with_variables(model: Model, variables: Any) -> Model:
+    """With the weather that is on offer, if a caller's `variables` go beyond rain."""
+    return (
+        model if variables is None or checked_variables(variables) == (RAIN,) else with_offered_weather(model)
+    )
 
 
 def _laid_out(value: Any) -> Any:

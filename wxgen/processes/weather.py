@@ -4,6 +4,7 @@ A variable's normal score is the rain's effect, plus a part that changes from da
 held for the month. Together they have a mean of 0 and an SD of 1, on dry days and on wet ones.
 """
 
+from collections import deque
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from wxgen.common.sun import MEGAJOULES_A_DAY, extraterrestrial_radiation
 from wxgen.common.types import Array
 from wxgen.common.year import DAYS, LEAP_YEAR_DAYS, MONTH_OF_DAY, MONTH_STARTS, mean_by_month
 from wxgen.kernels import weather as kernel
+from wxgen.kernels.weather import floats
 from wxgen.model import Model
 from wxgen.model.autoregression import Autoregression
 from wxgen.model.weather import ORDER, Autoregressive, PenmanMonteith, Repeating, by_month
@@ -62,11 +64,6 @@ def monthly_mixing(daily: Autoregression) -> Array:
     return np.linalg.cholesky(mean_by_month(next(daily.lagged(0))))
 
 
-def monthly_covariance(mixing: Array, persistence: Array, lag: int) -> Array:
-    """As (month, variable, variable), of the monthly parts with those of `lag` months before."""
-    return (mixing * persistence**lag) @ np.roll(mixing, lag, axis=0).mT
-
-
 class WeatherLaw:
     def __init__(self, model: Model) -> None:
         assert model.weather
@@ -77,9 +74,30 @@ class WeatherLaw:
             name: VariableLaw.of(table, Limits(name, model.latitude, table.clear_sky), self.rain)
             for name, table in tables.items()
         }
+        self._lagged: dict[int, Array] = {}
         self.daily = self.weather.autoregression()
         self.monthly_mixing = monthly_mixing(self.daily)
         self.monthly_persistence = np.array([table.monthly_persistence for table in tables.values()])
+
+    @property
+    def nbytes(self) -> int:
+        return (
+            sum(part.nbytes for law in self.variables.values() for part in law)
+            + 8 * self.daily.same_day.nbytes
+        )
+
+    def correlation(self, first: str, second: str, lag: int) -> Array:
+        """On each day, that of one variable's chance score with another's of `lag` days before."""
+        row, column = (list(self.variables).index(name) for name in (first, second))
+        if lag not in self._lagged:
+            self._lagged[lag] = deque(self.daily.lagged(lag), maxlen=1)[0]
+        own, other = self.variables[first].monthly_share, np.roll(self.variables[second].monthly_share, lag)
+        month, earlier = MONTH_OF_DAY, np.roll(MONTH_OF_DAY, lag)
+        decay = self.monthly_persistence ** ((month - earlier) % 12)[:, None]
+        held = np.sum(self.monthly_mixing[month, row] * decay * self.monthly_mixing[earlier, column], axis=1)
+        return (
+            np.sqrt((1 - own) * (1 - other)) * self._lagged[lag][:, row, column] + np.sqrt(own * other) * held
+        )
 
     def repeating(self, name: str) -> Array:
         """(leap, day), padded as a kernel's year is. Zero for a variable of another kind."""
@@ -112,9 +130,9 @@ class WeatherLaw:
         top = MEGAJOULES_A_DAY * extraterrestrial_radiation(self.model.latitude or 0, kernel.YEAR)
         pet = self.weather.pet
         height = pet.wind_height if isinstance(pet, PenmanMonteith) else 0
-        return top.astype(np.float32), float(self.model.elevation or 0), float(height)
+        return floats(top), float(self.model.elevation or 0), float(height)
 
-    def plan(self, leap_years: bool) -> kernel.WeatherPlan:
+    def kernel_plan(self, leap_years: bool) -> kernel.WeatherPlan:
         count, daily = len(self.variables), self.daily
         terms, regression = np.zeros((count, kernel.TERMS, DAYS)), np.zeros((count, 1 + 2 * count, DAYS))
         for own, law, scale in zip(terms, self.variables.values(), daily.scale.T, strict=True):
@@ -131,9 +149,6 @@ class WeatherLaw:
         regression[:, 1::2], regression[:, 2::2] = (
             np.moveaxis(each, 0, -1) for each in (daily.on_same_day, daily.on_day_before)
         )
-
-        def floats(values: Array | list[Array]) -> Array:
-            return np.ascontiguousarray(values, np.float32)
 
         def by_leap(values: Array, days: Array) -> Array:
             return floats(np.moveaxis(values[..., days], -2, 0))

@@ -10,28 +10,35 @@ from wxgen.common.errors import as_sentence, warn
 from wxgen.common.types import Array
 from wxgen.common.weather import RAIN
 from wxgen.common.year import DAYS
-from wxgen.comparison.stretches import Stretches, read_years
+from wxgen.comparison.stretches import Stretches, read_years, without_leap_day
+from wxgen.comparison.weather import Series, repeating_in, weather_in_years
 from wxgen.comparison.years import Years, in_years
-from wxgen.ensemble.members import Members
+from wxgen.ensemble.members import Members, variables_in
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 from wxgen.ensemble.provenance import stored_models
 from wxgen.ensemble.summary import summarize
 from wxgen.laws.states import States
 from wxgen.model import Model
-from wxgen.records.gauge import RecordArgument, as_gauge
+from wxgen.records.gauge import Gauge
+from wxgen.records.station import WeatherArgument, as_station
 
 # More years than this would not move a line by its own width.
 _MOST_DAYS, _MOST_STEPS = 20_000 * DAYS, 200_000_000
+_WEATHER_YEARS = 2000
 # Without a record, bands are for this many years.
 DEFAULT_SPAN = 50
 WEATHER, WEATHER_AND_PARAMETERS = "weather alone", "with parameter uncertainty"
 
 
 class Digest:
-    def __init__(self, ensemble: EnsembleArgument, record: RecordArgument | None) -> None:
+    def __init__(self, ensemble: EnsembleArgument, record: WeatherArgument | None) -> None:
         self.dataset: xr.Dataset = as_dataset(ensemble)
         self.members = Members.of(self.dataset, [RAIN]).whole_years()
-        self.gauge = None if record is None else as_gauge(record)
+        self.variables = variables_in(self.dataset)
+        self.gauge: Gauge | None
+        self.gauge, weather = (None, None) if record is None else as_station(record)
+        self.observed_weather_days = weather_in_years(weather, self.variables) if weather else {}
+        self.observed_weather = {name: Series(days) for name, days in self.observed_weather_days.items()}
 
     @cached_property
     def models(self) -> tuple[Model, ...]:
@@ -41,9 +48,20 @@ class Digest:
     def days(self) -> Array:
         """The first years of the ensemble, as (year, 366)."""
         steps_a_year = DAYS * self.members.axis.steps_a_day
-        return read_years(self.members, min(_MOST_DAYS // DAYS, _MOST_STEPS // steps_a_year)).reshape(
+        return read_years(self.members, min(_MOST_DAYS // DAYS, _MOST_STEPS // steps_a_year))[RAIN].reshape(
             -1, DAYS + 1
         )
+
+    @cached_property
+    def weather(self) -> dict[str, Series]:
+        """The first years of every variable."""
+        years = read_years(Members.of(self.dataset), _WEATHER_YEARS)
+        return {name: Series(without_leap_day(days).reshape(-1, DAYS)) for name, days in years.items()}
+
+    @property
+    def varying(self) -> list[str]:
+        """The variables besides rain that differ from year to year."""
+        return [name for name in self.variables if name not in (RAIN, *repeating_in(self.models))]
 
     @cached_property
     def years(self) -> Years:

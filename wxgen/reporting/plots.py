@@ -15,49 +15,16 @@ from wxgen.common.year import DAYS, MONTH_NAMES, MONTH_STARTS
 from wxgen.comparison.storage import LIFE_YEARS, mean_storage
 from wxgen.comparison.years import LEAP_DAY, WET_DAY, Years
 from wxgen.engine.axis import format_step
-from wxgen.ensemble.opening import EnsembleArgument
 from wxgen.kernels import years as kernel
 from wxgen.papers.eagleson import plotting_positions
-from wxgen.records.gauge import ROUNDING, RecordArgument
+from wxgen.records.gauge import ROUNDING
+from wxgen.records.station import WeatherArgument
 from wxgen.reporting.digest import DEFAULT_SPAN, WEATHER, Digest
+from wxgen.reporting.drawing import BAND, BLUE, BROWN, DOTS, GREEN, WIDE_BAND, Source, begin, finish, new_axes
 from wxgen.verification.predictions import PAIRS
 from wxgen.verification.verify import Verification
 
-_BLUE, _BROWN, _GREEN, _BAND, _WIDE_BAND = "#1f5fa8", "#b35900", "#2e7d4f", "#b5cfec", "#f6dcb8"
-_DOTS: dict[str, Any] = {"marker": "o", "markersize": 3.2, "linestyle": "", "color": "black"}
 _PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}")
-
-Source = EnsembleArgument | Digest
-
-
-def _begin(ensemble: Source, record: RecordArgument | None, ax: Axes | None) -> tuple[Digest, Axes]:
-    return ensemble if isinstance(ensemble, Digest) else Digest(ensemble, record), _axes(ax)
-
-
-def _axes(ax: Axes | None) -> Axes:
-    if ax is not None:
-        return ax
-    from matplotlib import pyplot
-
-    return pyplot.subplots(layout="constrained")[1]
-
-
-def _finish(ax: Axes, **labels: Any) -> Axes:
-    ax.set(**labels)
-    ax.grid(color="0.92")
-    ax.set_axisbelow(True)
-    ax.spines[["top", "right"]].set_visible(False)
-    if ax.get_legend_handles_labels()[0]:
-        # Above the axes, no climate's data can run into it.
-        ax.legend(
-            loc="lower center",
-            bbox_to_anchor=(0.45, 1),
-            ncols=2,
-            fontsize="small",
-            frameon=False,
-            columnspacing=1,
-        )
-    return ax
 
 
 def _known(values: Array) -> Array:
@@ -66,13 +33,13 @@ def _known(values: Array) -> Array:
 
 def _band_style(name: str, kinds: int, years: int) -> dict[str, Any]:
     label = f"95% of {years}-year runs" if kinds == 1 and name == WEATHER else f"95%, {name}"
-    return {"color": _BAND if name == WEATHER else _WIDE_BAND, "linewidth": 0, "label": label}
+    return {"color": BAND if name == WEATHER else WIDE_BAND, "linewidth": 0, "label": label}
 
 
 def _say_if_short(ax: Axes, digest: Digest, banded: bool) -> None:
     if digest.shortage or not banded:
         text = f"Too few simulated years:\n{'the band is too narrow' if banded else 'no band is drawn'}"
-        ax.text(0.03, 0.97, text, transform=ax.transAxes, va="top", size="small", color=_BROWN)
+        ax.text(0.03, 0.97, text, transform=ax.transAxes, va="top", size="small", color=BROWN)
 
 
 def _ranked(
@@ -98,10 +65,10 @@ def _ranked(
         reach = special.ndtri(1 - max(10 / len(simulated), 0.001))
         chances = special.ndtr(np.linspace(-reach, reach, 200))
         values = np.quantile(simulated, chances)
-    ax.plot(place(chances), values, color=_BLUE, label="simulated")
+    ax.plot(place(chances), values, color=BLUE, label="simulated")
     if observed is not None and len(_known(observed)):
         values, chances = plotting_positions(_known(observed))
-        ax.plot(place(chances), values, label="record", **_DOTS)
+        ax.plot(place(chances), values, label="record", **DOTS)
 
 
 def _ranked_years(
@@ -118,40 +85,42 @@ def _ranked_years(
     _say_if_short(ax, digest, bool(runs))
 
 
-def seasonal_cycle(ensemble: Source, record: RecordArgument | None = None, *, ax: Axes | None = None) -> Axes:
+def seasonal_cycle(
+    ensemble: Source, record: WeatherArgument | None = None, *, ax: Axes | None = None
+) -> Axes:
     """Each month's mean rain, and the range of eight years in ten."""
-    digest, ax = _begin(ensemble, record, ax)
+    digest, ax = begin(ensemble, record, ax)
     months = np.arange(12)
     low, high = np.nanquantile(digest.years.monthly(), [0.1, 0.9], axis=0)
-    ax.bar(months, high - low, 0.7, low, color=_BAND, label="simulated, 8 years in 10")
-    ax.plot(months, digest.years.monthly_means(), color=_BLUE, label="simulated mean")
+    ax.bar(months, high - low, 0.7, low, color=BAND, label="simulated, 8 years in 10")
+    ax.plot(months, digest.years.monthly_means(), color=BLUE, label="simulated mean")
     if digest.observed:
         seen = [
             np.quantile(each, [0.1, 0.9]) if len(each) else [np.nan] * 2
             for each in map(_known, digest.observed.monthly().T)
         ]
         ax.vlines(months, *np.array(seen).T, color="black", linewidth=0.8)
-        ax.plot(months, digest.observed.monthly_means(), label="record, with its 8 in 10", **_DOTS)
+        ax.plot(months, digest.observed.monthly_means(), label="record, with its 8 in 10", **DOTS)
     ax.set_xticks(months, [name[0] for name in MONTH_NAMES])
-    return _finish(ax, xlabel="Month", ylabel="Monthly total, mm", ylim=(0, None))
+    return finish(ax, xlabel="Month", ylabel="Monthly total, mm", ylim=(0, None))
 
 
-def annual_totals(ensemble: Source, record: RecordArgument | None = None, *, ax: Axes | None = None) -> Axes:
+def annual_totals(ensemble: Source, record: WeatherArgument | None = None, *, ax: Axes | None = None) -> Axes:
     """Annual totals on normal probability paper."""
-    digest, ax = _begin(ensemble, record, ax)
+    digest, ax = begin(ensemble, record, ax)
     _ranked_years(ax, special.ndtri, digest, Years.annual)
     percents = np.array([0.1, 1, 10, 50, 90, 99, 99.9])
     ax.set_xticks(special.ndtri(percents / 100), [f"{percent:g}" for percent in percents])
-    return _finish(ax, xlabel="Years with no more rain, %", ylabel="Annual total, mm")
+    return finish(ax, xlabel="Years with no more rain, %", ylabel="Annual total, mm")
 
 
 def return_levels(
-    ensemble: Source, record: RecordArgument | None = None, *, duration: str = "1D", ax: Axes | None = None
+    ensemble: Source, record: WeatherArgument | None = None, *, duration: str = "1D", ax: Axes | None = None
 ) -> Axes:
     """Annual maxima against their return period. `duration` is "1D", "5D", "30D", or "step" for one step."""
     columns = {"1D": kernel.MAX_1, "5D": kernel.MAX_5, "30D": kernel.MAX_30}
     require.choice("duration", duration, [*columns, "step"])
-    digest, ax = _begin(ensemble, record, ax)
+    digest, ax = begin(ensemble, record, ax)
 
     def period(chances: Array) -> Array:
         return 1 / (1 - chances)
@@ -174,7 +143,7 @@ def return_levels(
         label = duration.replace("D", "-day")
     ax.set_xscale("log")
     ax.xaxis.set(major_formatter=_PLAIN_NUMBERS, minor_formatter=NullFormatter())
-    return _finish(
+    return finish(
         ax,
         xlabel="Return period, years",
         ylabel=f"Annual {label} maximum, mm",
@@ -193,26 +162,26 @@ def _spells_a_year(days: Array, wet: bool) -> Array:
     return np.cumsum(np.bincount(lengths[whole])[:0:-1])[::-1] / max(np.sum(state >= 0) / 365.25, 1e-9)
 
 
-def spell_lengths(ensemble: Source, record: RecordArgument | None = None, *, ax: Axes | None = None) -> Axes:
+def spell_lengths(ensemble: Source, record: WeatherArgument | None = None, *, ax: Axes | None = None) -> Axes:
     """How often dry and wet spells reach each length. A wet day has 1 mm or more."""
-    digest, ax = _begin(ensemble, record, ax)
-    for wet, colour, name in ((False, _BROWN, "dry"), (True, _BLUE, "wet")):
+    digest, ax = begin(ensemble, record, ax)
+    for wet, colour, name in ((False, BROWN, "dry"), (True, BLUE, "wet")):
         simulated = _spells_a_year(digest.days[:8000], wet)
         simulated = simulated[simulated >= 0.003]
         ax.plot(np.arange(len(simulated)) + 1, simulated, color=colour, label=f"{name}, simulated")
         if digest.observed_days is not None:
             seen = _spells_a_year(digest.observed_days, wet)
             lengths = np.unique(np.geomspace(1, max(len(seen), 1), 28).round().astype(int))[: len(seen)]
-            ax.plot(lengths, seen[lengths - 1], label=f"{name}, record", **{**_DOTS, "color": colour})
+            ax.plot(lengths, seen[lengths - 1], label=f"{name}, record", **{**DOTS, "color": colour})
     ax.set(xscale="log", yscale="log", ylim=(0.003, 100), xlim=(0.9, max(10, ax.get_xlim()[1])))
     for axis in (ax.xaxis, ax.yaxis):
         axis.set(major_formatter=_PLAIN_NUMBERS, minor_formatter=NullFormatter())
-    return _finish(ax, xlabel="Length of spell, days", ylabel="Spells a year this long or longer")
+    return finish(ax, xlabel="Length of spell, days", ylabel="Spells a year this long or longer")
 
 
-def storage_yield(ensemble: Source, record: RecordArgument | None = None, *, ax: Axes | None = None) -> Axes:
+def storage_yield(ensemble: Source, record: WeatherArgument | None = None, *, ax: Axes | None = None) -> Axes:
     """The storage that supplies each share of the mean rain through 30 years, by the sequent-peak method."""
-    digest, ax = _begin(ensemble, record, ax)
+    digest, ax = begin(ensemble, record, ax)
     drafts, life = np.arange(30, 96, 5), LIFE_YEARS
 
     def curve(years: Years) -> list[float]:
@@ -229,14 +198,14 @@ def storage_yield(ensemble: Source, record: RecordArgument | None = None, *, ax:
                 **_band_style(name, len(digest.stretches), span),
             )
         if span and rank == 0:
-            ax.plot(drafts, curves.mean(axis=0), color=_BLUE, label="simulated mean", zorder=3)
+            ax.plot(drafts, curves.mean(axis=0), color=BLUE, label="simulated mean", zorder=3)
     if not digest.stretches:
         life = min(len(digest.days), LIFE_YEARS)
-        ax.plot(drafts, curve(digest.years), color=_BLUE, label="simulated", zorder=3)
+        ax.plot(drafts, curve(digest.years), color=BLUE, label="simulated", zorder=3)
     _say_if_short(ax, digest, bool(digest.stretches))
     if digest.observed:
-        ax.plot(drafts, curve(digest.observed), label="record", zorder=4, **_DOTS)
-    return _finish(
+        ax.plot(drafts, curve(digest.observed), label="record", zorder=4, **DOTS)
+    return finish(
         ax,
         xlabel="Yield, % of mean rain",
         ylabel=f"Storage for {life} years, mm",
@@ -246,13 +215,13 @@ def storage_yield(ensemble: Source, record: RecordArgument | None = None, *, ax:
 
 def sample_years(ensemble: Source, *, ax: Axes | None = None) -> Axes:
     """The daily rain of a dry, a middling and a wet year: those at 5, 50 and 95% of annual totals."""
-    digest, ax = _begin(ensemble, None, ax)
+    digest, ax = begin(ensemble, None, ax)
     totals = digest.years.annual()
     chosen = np.argsort(totals)[(np.array([0.05, 0.5, 0.95]) * len(totals)).astype(int)]
     rain = np.delete(digest.days[chosen], LEAP_DAY, axis=1)
     tick = float(f"{max(np.nanmax(rain), 1):.1g}")
     pitch = 1.35 * max(tick, np.nanmax(rain))
-    for row, (name, colour) in enumerate((("dry", _BROWN), ("middling", _GREEN), ("wet", _BLUE))):
+    for row, (name, colour) in enumerate((("dry", BROWN), ("middling", GREEN), ("wet", BLUE))):
         ax.vlines(np.arange(DAYS), row * pitch, row * pitch + rain[row], color=colour, linewidth=0.9)
         ax.text(
             3,
@@ -264,7 +233,7 @@ def sample_years(ensemble: Source, *, ax: Axes | None = None) -> Axes:
         )
     ax.set_yticks(np.add.outer(np.arange(3) * pitch, [0, tick]).ravel(), ["0", f"{tick:g}"] * 3)
     ax.set_xticks(MONTH_STARTS, [name[0] for name in MONTH_NAMES])
-    return _finish(ax, xlabel="Month", ylabel="Daily rain, mm", xlim=(-1, DAYS), ylim=(0, 3 * pitch))
+    return finish(ax, xlabel="Month", ylabel="Daily rain, mm", xlim=(-1, DAYS), ylim=(0, 3 * pitch))
 
 
 def exact_and_simulated(
@@ -274,17 +243,17 @@ def exact_and_simulated(
     if verification.curves.index.nlevels > 2:
         raise InputError("this verification covers several scenarios; verify one with .sel(scenario=...)")
     require.choice("statistic", statistic, list(verification.curves.index.unique("statistic")))
-    curves, ax = verification.curves.xs(statistic), _axes(ax)
+    curves, ax = verification.curves.xs(statistic), new_axes(ax)
     sizes = verification.curves.xs("total").x.groupby("window").median().drop("year")
     rainy = sizes[sizes > 0].sort_values().index
     for window, colour in dict(
-        zip(["year", *rainy[-1:], *rainy[:1]], (_BLUE, _GREEN, _BROWN), strict=False)
+        zip(["year", *rainy[-1:], *rainy[:1]], (BLUE, GREEN, BROWN), strict=False)
     ).items():
         curve = curves.loc[window].drop_duplicates("x").sort_values("x")
         curve = curve.assign(x=np.floor(curve.x)) if statistic not in ("total", "maximum") else curve
         ax.plot(curve.x, curve.exact, color=colour, label=f"{window}, exact")
-        ax.plot(curve.x, curve.simulated, **{**_DOTS, "markersize": 2.4})
-    ax.plot([], [], label="simulated", **_DOTS)
+        ax.plot(curve.x, curve.simulated, **{**DOTS, "markersize": 2.4})
+    ax.plot([], [], label="simulated", **DOTS)
     ax.set_xscale("function", functions=(lambda x: np.sqrt(np.maximum(x, 0)), np.square))
     ax.set_xlim(0, max(float(curves.x.max()), 1))
     ax.set_xticks(
@@ -298,4 +267,4 @@ def exact_and_simulated(
         "wet days": "Wet days",
         PAIRS: "Wet days that a dry one follows",
     }
-    return _finish(ax, xlabel=f"{labels[statistic]} (square-root scale)", ylabel="Chance of no more")
+    return finish(ax, xlabel=f"{labels[statistic]} (square-root scale)", ylabel="Chance of no more")

@@ -16,15 +16,19 @@ from matplotlib.figure import Figure
 
 from wxgen.common.files import check_apart, claimed, write_text
 from wxgen.common.types import PathArgument
-from wxgen.comparison.compare import tabulate
+from wxgen.common.weather import RAIN
+from wxgen.common.weather import WEATHER as QUANTITIES
+from wxgen.comparison.compare import tabulate, tabulate_weather
 from wxgen.comparison.months import monthly_means
 from wxgen.comparison.rain import HEADLINES
+from wxgen.comparison.stretches import Stretches
 from wxgen.engine.axis import format_step
+from wxgen.ensemble.members import Members
 from wxgen.ensemble.opening import EnsembleArgument
 from wxgen.model import Model
 from wxgen.processes import process_of
-from wxgen.records.gauge import RecordArgument
-from wxgen.reporting import plots
+from wxgen.records.station import WeatherArgument
+from wxgen.reporting import plots, weather_plots
 from wxgen.reporting.digest import WEATHER, Digest
 from wxgen.reporting.inspection import describe_record
 from wxgen.verification.predictions import PAIRS
@@ -35,7 +39,7 @@ def report(
     ensemble: EnsembleArgument,
     path: PathArgument,
     *,
-    record: RecordArgument | None = None,
+    record: WeatherArgument | None = None,
     verification: Verification | None = None,
     overwrite: bool = False,
 ) -> Path:
@@ -79,6 +83,10 @@ def _page(digest: Digest, verification: Verification | None) -> str:
         suspects=digest.gauge.attrs.get("suspect_notes", "").splitlines() if digest.gauge else [],
         verification=verification,
         comparison=comparison,
+        variables=digest.variables,
+        weather=_weather_in_words(digest, model),
+        weather_comparison=_weather_comparison(digest),
+        weather_figures=_weather_figures(digest),
         differences=[] if comparison is None else _differences(comparison),
         peaks=_peaks(digest),
         months=monthly_means(model, digest.gauge) if len(digest.models) == 1 else None,
@@ -102,6 +110,30 @@ def _figure(value: float) -> str:
 def _in_words(model: Model) -> str:
     words = process_of(model).describe()
     return words + (", and hidden wetness that makes spells and years differ." if model.wetness else ".")
+
+
+def _weather_in_words(digest: Digest, model: Model) -> dict[str, tuple[str, str]]:
+    """Each variable's long name, and how it is made."""
+    tables = model.weather.tables if model.weather else {}
+    return {
+        name: (
+            QUANTITIES[name].long_name,
+            f"fitted to {source}" if (source := getattr(table, "source", None)) else table.method,
+        )
+        for name in digest.variables
+        if (table := tables.get(name))
+    }
+
+
+def _weather_comparison(digest: Digest) -> pd.DataFrame | None:
+    if not (observed := digest.observed_weather_days):
+        return None
+    stretches = Stretches(Members.of(digest.dataset, list(observed)), len(observed[RAIN]))
+    if not stretches.enough:
+        return None
+    return tabulate_weather(observed, stretches, digest.dataset, 0.95).dropna(
+        subset=["observed", "simulated"]
+    )
 
 
 def _differences(comparison: pd.DataFrame) -> list[Any]:
@@ -151,4 +183,31 @@ def _figures(digest: Digest) -> list[tuple[str, str, str]]:
         ),
         ("Sample years", "The years at 5, 50 and 95% of annual totals.", plots.sample_years),
     ]
+    return [(title, caption, _draw(partial(plot, digest))) for title, caption, plot in figures]
+
+
+def _weather_figures(digest: Digest) -> list[tuple[str, str, str]]:
+    figures: list[tuple[str, str, Callable[..., Any]]] = [
+        (
+            QUANTITIES[name].long_name.capitalize(),
+            "The band and the bars hold the middle eight days in ten.",
+            partial(weather_plots.weather_cycle, variable=name),
+        )
+        for name in digest.variables[1:]
+    ]
+    if digest.varying:
+        figures += [
+            (
+                "Memory",
+                "Each variable's correlation with its own past, with the seasons taken out.",
+                weather_plots.weather_memory,
+            ),
+            ("Links with rain", "A wet day has 1 mm or more.", weather_plots.wet_and_dry),
+        ]
+    if "tasmin" in digest.varying:
+        figures.append(("Frost days", "A frost day's minimum is below 0 °C.", weather_plots.frost_days))
+    if "tasmax" in digest.varying:
+        figures.append(
+            ("Hot spells", "A hot day's maximum is among the highest tenth.", weather_plots.hot_spells)
+        )
     return [(title, caption, _draw(partial(plot, digest))) for title, caption, plot in figures]

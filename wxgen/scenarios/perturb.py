@@ -13,7 +13,8 @@ from wxgen.laws.states import States
 from wxgen.model import Model
 from wxgen.model.adjusting import shift_occurrence
 from wxgen.model.matching import Unreachable, with_moments
-from wxgen.model.model import check_model
+from wxgen.model.model import check_model, with_offered_weather
+from wxgen.scenarios.warming import change_weather, check_can_warm, checked_warming
 
 Factor = float | Sequence[float]
 # Pools a value for each day into its period's sum, repeated on each of the period's days.
@@ -48,19 +49,35 @@ def _measures(states: States, pool: Pooling) -> tuple[Array, Array, Array]:
     return rain, events, np.sqrt(np.maximum(_ratio(squares * events, rain**2) - 1, 0))
 
 
-def perturb(model: Model, *, total: Factor = 1.0, wet_days: Factor = 1.0, variability: Factor = 1.0) -> Model:
-    """A model with these factors on each month's exact statistics. Each leaves the other two alone.
+def perturb(
+    model: Model,
+    *,
+    total: Factor = 1.0,
+    wet_days: Factor = 1.0,
+    variability: Factor = 1.0,
+    warming: Factor = 0.0,
+) -> Model:
+    """A model with these factors on each month's exact statistics. Each leaves the others alone.
 
-    Each factor is one number, or 12 from January. With one seed, the two models give paired rain.
+    Each factor is one number, or 12 from January. With one seed, the two models give paired weather.
 
     Parameters
     ----------
+    model
+        The model of today's climate.
     total
         On the mean rain.
     wet_days
         On the mean number of wet days, or of storms for a Poisson model.
     variability
         On the coefficient of variation of their depths. Exponential depths become gamma to meet it.
+    warming
+        Degrees Celsius to add to each month's mean temperatures. Evaporation follows, whether it is computed
+        or was measured. Radiation, humidity and wind keep their monthly means.
+
+    Returns
+    -------
+    Model
 
     Examples
     --------
@@ -71,10 +88,28 @@ def perturb(model: Model, *, total: Factor = 1.0, wet_days: Factor = 1.0, variab
     1.1
     """
     given = {"total": total, "wet_days": wet_days, "variability": variability}
-    factors = np.array([_factor(name, value) for name, value in given.items()])
-    before = States(check_model(model))
-    if (factors == 1).all():
+    factors, rise = (
+        np.array([_factor(name, value) for name, value in given.items()]),
+        checked_warming(warming),
+    )
+    check_model(model)
+    if rise.any():
+        check_can_warm(model := with_offered_weather(model))
+    said = [
+        f"{name} x {np.round(value, 6).tolist()}"
+        for name, value in given.items()
+        if np.any(np.asarray(value) != 1)
+    ]
+    said += [f"warming of {np.round(warming, 6).tolist()} degC"] * bool(rise.any())
+    if not said:
         return model
+    changed = change_weather(
+        model, model if (factors == 1).all() else _change_rain(States(model), factors), rise
+    )
+    return changed.replace(notes=(*model.notes, f"Perturbed: {', '.join(said)}."))
+
+
+def _change_rain(before: States, factors: Array) -> Model:
     wanted = factors * _measures(before, _each_month)
     # Solving for each day keeps a constant or a harmonic curve as one. Where that cannot hold, months can.
     for pool in (_each_day, _each_month)[int(np.ptp(factors, axis=1).any()) :]:
@@ -85,12 +120,7 @@ def perturb(model: Model, *, total: Factor = 1.0, wet_days: Factor = 1.0, variab
                 raise
             continue
         if np.allclose(_measures(States(changed), _each_month), wanted, rtol=_TOLERANCE, atol=1e-9):
-            said = ", ".join(
-                f"{name} x {np.round(value, 6).tolist()}"
-                for name, value in given.items()
-                if np.any(np.asarray(value) != 1)
-            )
-            return changed.replace(notes=(*model.notes, f"Perturbed: {said}."))
+            return changed
     raise InputError("this model cannot meet those factors in every month; try factors nearer 1")
 
 

@@ -1,7 +1,7 @@
 """What `verify` asks of the checks that belong to one stage."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -43,6 +43,10 @@ class StageChecks(ABC):
     """
 
     variables: ClassVar[tuple[str, ...]]
+
+    @classmethod
+    def applies_to(cls, names: Collection[str]) -> bool:
+        return set(cls.variables) <= set(names)
 
     def __init__(self, sample: Sample) -> None:
         self.sample = sample

@@ -12,18 +12,22 @@ import xarray as xr
 from wxgen.common import defaults, require
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
+from wxgen.common.weather import RAIN, WEATHER
+from wxgen.common.year import MONTH_NAMES
 from wxgen.engine.block import Block
 from wxgen.engine.pipeline import variables_of
-from wxgen.engine.variables import VARIABLES
+from wxgen.engine.variables import VARIABLES, Variable
 from wxgen.ensemble.members import Members, scenarios_of, variables_in
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 from wxgen.ensemble.provenance import ModelArgument
 from wxgen.model import Model
+from wxgen.model.model import with_offered_weather
 from wxgen.verification.rain import RainChecks
 from wxgen.verification.reproduction import Provenance
 from wxgen.verification.stage_checks import Sample, StageChecks
+from wxgen.verification.weather import EVERY_DAY, WeatherChecks
 
-CHECKS: list[type[StageChecks]] = [RainChecks]
+CHECKS: list[type[StageChecks]] = [RainChecks, WeatherChecks]
 
 # What the `gap` of a row means, where it is not that between two CDFs.
 _FINDINGS = {
@@ -58,8 +62,10 @@ class Verification:
     faults
         Anything wrong that needs no statistics.
     reproduced
-        Whether the rain, made again from the stored model and seed, is the same to rounding. None if that
+        Whether the weather, made again from the stored model and seed, is the same to rounding. None if that
         cannot be tried.
+    variables
+        Those that were checked.
     """
 
     table: pd.DataFrame
@@ -68,6 +74,7 @@ class Verification:
     false_alarm: float
     faults: tuple[str, ...] = ()
     reproduced: bool | None = None
+    variables: tuple[str, ...] = (RAIN,)
 
     @property
     def passed(self) -> bool:
@@ -85,10 +92,11 @@ class Verification:
         scope = f"{len(self.table)} checks on {self.years:,} years"
         rate = f"A right ensemble fails at most {100 * self.false_alarm:g}% of the time."
         if self.passed:
+            subject = "rain" if self.variables == (RAIN,) else "weather"
             again = {
-                True: "Made again from its model and seed, the rain is the same.",
-                False: "The rain is not that of its stored model and seed.",
-                None: "The ensemble does not record enough for this wxgen to make its rain again.",
+                True: f"Made again from its model and seed, the {subject} is the same.",
+                False: f"The {subject} is not that of its stored model and seed.",
+                None: f"The ensemble does not record enough for this wxgen to make its {subject} again.",
             }[self.reproduced]
             return f"Verification passed: {scope} agree with the exact laws. {rate}\n{again}"
         failed = self.table[~self.table.passed].sort_values(["p_value", "gap"], ascending=[True, False])
@@ -98,9 +106,17 @@ class Verification:
         ]
         lines += [f"  {fault}" for fault in self.faults]
         for row in failed.head(5).itertuples():
-            finding = _FINDINGS.get(row.Index[-2], "the CDF is off by {:.4f}").format(row.gap)
+            finding = _finding(*row.Index[-2:]).format(row.gap)
             lines.append(f"  {', '.join(map(str, row.Index))}: {finding} (p = {row.p_value:.1e})")
         return "\n".join(lines)
+
+
+def _finding(statistic: str, window: str) -> str:
+    if window == EVERY_DAY:
+        return "{:,.0f} days are not what its formula or its table gives"
+    if statistic in WEATHER and window not in MONTH_NAMES:
+        return "the share of pairs on the same side of normal is off by {:.4f}"
+    return _FINDINGS.get(statistic, "the CDF is off by {:.4f}")
 
 
 def verify(
@@ -114,7 +130,9 @@ def verify(
 
     For each month and for the year, the checks are of the total and its mean, the largest event, the number
     of events, and the number of wet days that a dry one follows. Over the whole ensemble, they look for too
-    deep a day, too long a spell, and years that repeat others. The ensemble is read chunk by chunk.
+    deep a day, too long a spell, and years that repeat others. Each other variable is checked, given the
+    rain, for its distribution on dry and wet days in each month, its memory, its correlations and its limits.
+    The ensemble is read chunk by chunk.
 
     Parameters
     ----------
@@ -158,7 +176,9 @@ def verify(
     tried = {each.reproduced for each in outcomes.values()}
     reproduced = False if False in tried else None if None in tried else True
     years = sum(each.years for each in outcomes.values())
-    return Verification(table, curves, years, false_alarm, faults, reproduced)
+    return Verification(
+        table, curves, years, false_alarm, faults, reproduced, next(iter(outcomes.values())).variables
+    )
 
 
 def _check(
@@ -167,9 +187,11 @@ def _check(
     """One scenario, with p-values that do not yet allow for the number of rows."""
     present = variables_in(ensemble)
     models, model_of = Members.of(ensemble, present[:1]).whole_years().models(given)
+    if set(present) & set(WEATHER) and given is not None:
+        models = tuple(map(with_offered_weather, models))
     # A variable that the models do not make is the user's own, whatever its name.
     names = [name for name in variables_of(models) if name in present]
-    checked = [each for each in CHECKS if set(each.variables) <= set(names)]
+    checked = [each for each in CHECKS if each.applies_to(names)]
     if not checked:
         raise InputError(f"there are no checks of {', '.join(present)} alone; give the whole ensemble")
     everything = Members.of(ensemble, names)
@@ -197,11 +219,14 @@ def _check(
         false_alarm=0.0,
         faults=tuple(f"{count:,} {fault}" for fault, count in faults.items() if count),
         reproduced=reproduced,
+        variables=tuple(names),
     )
 
 
 def _impossible(name: str) -> str:
     lowest = VARIABLES[name].lowest
+    if name in WEATHER:
+        return f"days of {name} are missing, or outside {lowest:g} to {VARIABLES[name].highest:g} {VARIABLES[name].units}"
     return f"steps of {name} hold missing, {'negative' if lowest == 0 else 'too low'} or infinite values"
 
 
@@ -235,13 +260,13 @@ def _read(
 def _examine(
     provenance: Provenance | None, counters: list[Callable[[Block, slice], Any]], block: Block, rows: slice
 ) -> tuple[slice, list[int], Array | int, list[Any]]:
-    impossible = [_count_impossible(values, VARIABLES[name].lowest) for name, values in block.arrays.items()]
+    impossible = [_count_impossible(values, VARIABLES[name]) for name, values in block.arrays.items()]
     changed = provenance.differing_steps(block, rows) if provenance else 0
     return rows, impossible, changed, [counter(block, rows) for counter in counters]
 
 
-def _count_impossible(values: Array, lowest: float) -> int:
+def _count_impossible(values: Array, variable: Variable) -> int:
     # NaN fails both comparisons.
-    if not values.size or (values.min() >= lowest and values.max() < np.inf):
+    if not values.size or (values.min() >= variable.lowest and values.max() <= variable.highest):
         return 0
-    return int(np.sum(~((values >= lowest) & (values < np.inf))))
+    return int(np.sum(~((values >= variable.lowest) & (values <= variable.highest))))

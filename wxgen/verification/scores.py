@@ -1,0 +1,200 @@
+"""Counting, in a block of weather, what its law predicts exactly once the rain is known.
+
+Undoing a variable's distribution and the rain's effect leaves its chance score. Those are standard normal,
+with known correlations, and do not depend on the rain.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wxgen.common.sun import radiation_limit
+from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
+from wxgen.common.year import DAYS, FEBRUARY_28, MONTH_OF_DAY
+from wxgen.engine.axis import Axis
+from wxgen.engine.block import Block
+from wxgen.engine.pipeline import make_block
+from wxgen.engine.weather import law_for
+from wxgen.kernels.evaporation import fill_evaporation
+from wxgen.kernels.weather import KNOTS, LARGEST_SCORE, RECENT_DAYS
+from wxgen.model import Model
+from wxgen.model.weather import ORDER, Repeating
+from wxgen.processes.rain_predictors import rain_predictors
+from wxgen.processes.weather import VariableLaw, WeatherLaw
+from wxgen.verification.reproduction import Provenance
+
+# The scores at which the CDF is checked. They are evenly spaced, and the middle one is 0.
+LEVELS = np.arange(-5, 6) / 2
+LAGS = {"day to day": 1, "over two days": 2, "month to month": 30}
+_DAYS_AT_ONCE = 200_000
+_ROUNDING = 1e-4
+
+# Under a variable's name, (below or known, wet, month, level). Under two names and a lag, the pairs of scores
+# that agree in sign, those expected to, and all of them. Under a fault's words, its count. Under the name of a
+# variable that has no chance in it, the days that are not what its model gives.
+Key = str | tuple[str, str, int]
+Counts = dict[Key, Array]
+
+
+@dataclass(frozen=True)
+class ScoreCounter:
+    """`names` are checked. `lacking` are needed for that, are not in the ensemble, and are made again."""
+
+    models: tuple[Model, ...]
+    model_of: Array
+    names: tuple[str, ...]
+    lacking: tuple[str, ...]
+    provenance: Provenance | None
+
+    def __call__(self, block: Block, rows: slice) -> Counts:
+        arrays, source = dict(block.arrays), self.provenance
+        if not (len(block.members) and block.axis.size):
+            return {}
+        if self.lacking and source:
+            again = make_block(
+                source.models, source.model_of[rows], block.members, block.axis, source.seed, self.lacking
+            )
+            arrays |= again.arrays
+        counts: Counts = defaultdict(lambda: np.zeros(()))
+        for position in np.unique(self.model_of[rows]):
+            law, members = law_for(self.models[position]), np.flatnonzero(self.model_of[rows] == position)
+            for part, chosen, start in _pieces(block.axis, members):
+                values = {name: each[chosen, 0, start : start + part.size] for name, each in arrays.items()}
+                with np.errstate(all="ignore"):  # Impossible values are counted apart.
+                    for key, found in _count(law, values, part, self.names):
+                        counts[key] = counts[key] + found
+        return dict(counts)
+
+
+def _pieces(axis: Axis, members: Array) -> Iterator[tuple[Axis, Array, int]]:
+    """Whole years of some members, small enough for the working arrays to stay in a cache."""
+    for year in axis.years[:: _DAYS_AT_ONCE // DAYS]:
+        start = int(axis.new_year(year))
+        part = axis.part(start, min(int(axis.new_year(year + _DAYS_AT_ONCE // DAYS)), axis.size))
+        rows = max(_DAYS_AT_ONCE // part.size, 1)
+        yield from ((part, members[first : first + rows], start) for first in range(0, len(members), rows))
+
+
+def _count(
+    law: WeatherLaw, values: Mapping[str, Array], axis: Axis, names: tuple[str, ...]
+) -> Iterator[tuple[Key, Array]]:
+    starts = axis.new_year(np.arange(axis.years.start, axis.years.stop + 1))
+    leap, ordinal = (
+        np.repeat(np.diff(starts) - DAYS, np.diff(starts)),
+        np.arange(axis.size) - np.repeat(starts[:-1], np.diff(starts)),
+    )
+    day = ordinal - leap * (ordinal > FEBRUARY_28)
+    yield from _faults(law, values, names, leap, ordinal, day)
+    if not (random := [name for name in law.variables if name in names]):
+        return
+    predictors = rain_predictors(values[RAIN], law.weather.threshold)
+    predictors[-1, :, :RECENT_DAYS] = np.nan
+    wet, signs = (predictors[0] > 0).astype(int), {}
+    cell, windows = wet * DAYS + day, (12 * wet + MONTH_OF_DAY[day]) * (len(LEVELS) + 1)
+    for name in random:
+        own = values[name]
+        if name == "tasmin" and law.weather.tasmax:
+            small, gap = law.small_range.ravel()[cell], values["tasmax"] - own
+            own = np.where(gap < small, values["tasmax"] - 2 * small + small**2 / gap, own)
+        least, found, most = _levels(law.variables[name], own, predictors, cell, day)
+        known, below, beyond = (
+            np.bincount((windows + each).ravel(), minlength=24 * (len(LEVELS) + 1))
+            .reshape(2, 12, -1)
+            .cumsum(axis=-1)[..., :-1]
+            for each in (least, found, most)
+        )
+        yield name, np.stack([below - beyond, known - beyond])
+        middle = len(LEVELS) // 2
+        signs[name] = np.where(found > middle, np.int8(1), np.int8(-1)) * (
+            (least <= middle) & (most > middle)
+        )
+    for first, second, lag in pairs_of(random):
+        products = signs[first][:, lag:] * signs[second][:, : axis.size - lag]
+        chance = 0.5 + np.arcsin(law.correlation(first, second, lag)) / np.pi
+        pairs = np.count_nonzero(products, axis=0)
+        yield (first, second, lag), np.array([np.sum(products > 0), pairs @ chance[day[lag:]], pairs.sum()])
+
+
+def pairs_of(names: list[str]) -> list[tuple[str, str, int]]:
+    """Each variable with its own past, and with those before it on the same day and the day before."""
+    return [
+        pair
+        for position, name in enumerate(names)
+        for pair in (
+            *((name, name, lag) for lag in LAGS.values()),
+            *((name, other, lag) for other in names[:position] for lag in (0, 1)),
+        )
+    ]
+
+
+def _levels(law: VariableLaw, values: Array, predictors: Array, cell: Array, day: Array) -> list[Array]:
+    """The number of `LEVELS` below the least chance score that the day could show, its own, and the most.
+
+    A value at a limit, or one too near its neighbours for float32, shows only that its score is beyond that.
+    """
+    knots = law.knots.reshape(-1, KNOTS)
+    rises = np.diff(knots) > 2e-4 * (np.abs(knots[:, 1:]) + 1)
+    first, end = rises.argmax(axis=1), KNOTS - 1 - rises[:, ::-1].argmax(axis=1)
+    end = np.where(rises.sum(axis=1) == end - first, end, first)
+    segment, flat = np.zeros(cell.shape, np.int64), knots.ravel()
+    for step in (8, 4, 2, 1):
+        further = np.minimum(segment + step, KNOTS - 2)
+        segment = np.where(flat[KNOTS * cell + further] <= values, further, segment)
+    low, high = flat[KNOTS * cell + segment], flat[KNOTS * cell + segment + 1]
+    least, most = first[cell], (end - 0.01 * (end > first))[cell]
+    place = np.fmax(np.fmin(segment + (values - low) / np.maximum(high - low, 1e-30), most), least)
+    centre = (
+        LARGEST_SCORE + law.intercept.ravel()[cell] + np.einsum("pmd,dp->md", predictors, law.effects[day])
+    )
+    spacing = LEVELS[1] - LEVELS[0]
+    scale = 1 / (spacing * law.noise.ravel()[cell])
+    # A day whose rain is not all known is put above every level, and so is counted nowhere.
+    return [
+        np.maximum(np.fmin(np.ceil((each - centre) * scale - LEVELS[0] / spacing), len(LEVELS)), 0).astype(
+            np.int64
+        )
+        for each in (least, place, most)
+    ]
+
+
+def _faults(
+    law: WeatherLaw,
+    values: Mapping[str, Array],
+    names: tuple[str, ...],
+    leap: Array,
+    ordinal: Array,
+    day: Array,
+) -> Iterator[tuple[Key, Any]]:
+    def differing(found: Array, expected: Array, slack: float = _ROUNDING) -> Array:
+        return np.sum(np.abs(found - expected) > slack + _ROUNDING * np.abs(expected))
+
+    if "tasmin" in values and "tasmax" in values:
+        yield "days have tasmin above tasmax", np.sum(values["tasmin"] > values["tasmax"])
+    if "rsds" in names and law.model.latitude is not None:
+        limit = radiation_limit(law.model.latitude)[day] * (1 + _ROUNDING)
+        yield "days have more rsds than the top of the atmosphere allows", np.sum(values["rsds"] > limit)
+    for name in names:
+        table = law.weather.tables[name]
+        if isinstance(table, Repeating):
+            expected = law.repeating(name)[leap, ordinal]
+            if name == "tasmin" and law.weather.tasmax:
+                expected = np.minimum(expected, values["tasmax"])
+            yield (
+                name,
+                differing(values[name], expected, 2e-3),
+            )
+        elif table.inputs:
+            top, *site = law.evaporation
+            inputs = np.zeros((len(ORDER), values[name].size), np.float32)
+            for each in table.inputs:
+                inputs[ORDER.index(each)] = values[each].ravel()
+            expected = np.empty(values[name].size, np.float32)
+            fill_evaporation(expected, inputs, np.tile(top[ordinal], len(values[name])), *site)
+            yield (
+                name,
+                differing(values[name].ravel(), expected),
+            )

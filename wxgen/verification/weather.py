@@ -1,0 +1,126 @@
+"""The checks of the weather besides rain against its law."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
+from wxgen.common.weather import RAIN, WEATHER
+from wxgen.common.year import MONTH_NAMES
+from wxgen.engine.weather import law_for
+from wxgen.model import Model
+from wxgen.model.weather import ORDER, Autoregressive
+from wxgen.verification.scores import LAGS, LEVELS, Counts, ScoreCounter
+from wxgen.verification.stage_checks import Findings, Sample, StageChecks
+
+# In probability. The kernel's float32 and finite warm-up may be off by less than this.
+_SLACK = 2e-4
+EVERY_DAY = "every day"
+_LAG_WORDS = {lag: words for words, lag in LAGS.items()}
+
+
+class WeatherChecks(StageChecks):
+    variables = tuple(WEATHER)
+
+    @classmethod
+    def applies_to(cls, names: Collection[str]) -> bool:
+        return any(name in names for name in cls.variables)
+
+    def __init__(self, sample: Sample) -> None:
+        super().__init__(sample)
+        self._names, self._counts = tuple(name for name in ORDER if name in sample.members.arrays), Counts()
+        needed = {
+            each for model in sample.models for name in self._names for each in _needed_for(model, name)
+        }
+        self._lacking, source = tuple(sorted(needed - set(sample.members.arrays))), sample.provenance
+        if sample.members.axis.steps_a_day > 1:
+            raise InputError(
+                f"{self._names[0]} is made for whole days, and these steps are shorter; verify it as it was simulated"
+            )
+        if self._lacking and not (
+            source and all(set(self._lacking) <= set(each.variables) for each in source.models)
+        ):
+            raise InputError(
+                f"the checks of {', '.join(self._names)} need {', '.join(self._lacking)}, which this ensemble neither "
+                "holds nor records the seed of; give the whole ensemble"
+            )
+
+    def counter(self) -> ScoreCounter:
+        sample = self.sample
+        return ScoreCounter(sample.models, sample.model_of, self._names, self._lacking, sample.provenance)
+
+    def add(self, counted: Counts) -> None:
+        for key, counts in counted.items():
+            self._counts[key] = self._counts.get(key, 0) + counts
+
+    def judge(self, differing: Mapping[str, Array]) -> Findings:
+        rows, faults = {}, {}
+        inflations = [_inflation(model) for model in self.sample.models]
+
+        def inflation(kind: int, *names: str) -> float:
+            return max(each[name][kind] for each in inflations for name in names if name in each)
+
+        for key, counts in self._counts.items():
+            if isinstance(key, tuple):
+                first, second, lag = key
+                window = _LAG_WORDS[lag] if first == second else f"with {second}{' the day before' * lag}"
+                agreeing, expected, pairs = counts
+                rows[first, window] = _test(
+                    agreeing, pairs, expected / max(pairs, 1), inflation(1, first, second)
+                )
+            elif key in WEATHER and not counts.ndim:
+                rows[key, EVERY_DAY] = counts, np.array(counts == 0)
+            elif key in WEATHER:
+                gaps, p_values = _test(counts[0], counts[1], special.ndtr(LEVELS), inflation(0, key))
+                for month, name in enumerate(MONTH_NAMES):
+                    least = np.unravel_index(np.argmin(p_values[:, month]), p_values[:, month].shape)
+                    rows[key, name] = (
+                        gaps[:, month][least],
+                        p_values[:, month][least] * p_values[:, month].size,
+                    )
+            else:
+                faults[key] = int(counts)
+        ordered = sorted(rows, key=lambda row: list(WEATHER).index(row[0]))
+        index = pd.MultiIndex.from_tuples(ordered, names=["statistic", "window"])
+        return Findings(
+            pd.DataFrame([rows[row] for row in ordered], index, ["gap", "p_value"], float), None, faults
+        )
+
+
+def _needed_for(model: Model, name: str) -> list[str]:
+    assert model.weather
+    table = model.weather.tables[name]
+    return [
+        *table.inputs,
+        *[RAIN] * isinstance(table, Autoregressive),
+        *["tasmax"] * (name == "tasmin" and bool(model.weather.tasmax)),
+    ]
+
+
+def _inflation(model: Model) -> dict[str, tuple[float, float]]:
+    """By variable, the most that memory multiplies the variance of a month's count, and of a count of pairs.
+
+    Any function of normal scores is less correlated than they are, and an even one by the square.
+    """
+    law, found = law_for(model), {}
+    memory = np.abs([np.diagonal(each, axis1=1, axis2=2) for each in law.daily.lagged(30)]).max(axis=1)
+    for own, (name, variable) in enumerate(law.variables.items()):
+        share, persistence = variable.monthly_share.max(), law.monthly_persistence[: own + 1].max()
+        same_month = 2 * memory[:, own].sum() - 1 + 31 * share * (1 + persistence**12) / (1 - persistence**12)
+        squares = 2 * np.sum(np.minimum(memory[:, own] + share, 1) ** 2) + 62 * share**2 / (
+            1 - persistence**2
+        )
+        # A pair has two ends, and either may be near another pair's.
+        found[name] = same_month, 2 * squares
+    return found
+
+
+def _test(count: Array, size: Array, chance: Array, inflation: float) -> tuple[Array, Array]:
+    """The gap between a share and its chance, and Chernoff's bound on a gap as large."""
+    share = np.where(size > 0, count / np.maximum(size, 1), chance)
+    eased = np.clip(chance, share - _SLACK, share + _SLACK)
+    divergence = special.rel_entr(eased, chance) + special.rel_entr(1 - eased, 1 - chance)
+    return np.abs(share - chance), np.minimum(2 * np.exp(-size / inflation * divergence), 1)
