@@ -5,7 +5,17 @@ import importlib
 
 from benchmarks.measure import machine
 
-SECTIONS = ("speed", "scale", "verification", "papers", "reading", "realism", "uncertainty")
+SECTIONS = (
+    "speed",
+    "scale",
+    "verification",
+    "papers",
+    "reading",
+    "realism",
+    "weather",
+    "flow",
+    "uncertainty",
+)
 
 
 def main() -> None:

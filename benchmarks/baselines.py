@@ -33,6 +33,38 @@ def plain_loop(
     return rain
 
 
+@numba.njit
+def richardson_loop(
+    generator: np.random.Generator, parameters: np.ndarray, members: int, years: int
+) -> np.ndarray:
+    """Rain as in `plain_loop`, two temperatures from a vector autoregression, and Hargreaves' evaporation.
+
+    After the rain's, the rows of `parameters` are the means and SDs of the maximum and minimum on dry days,
+    the same on wet days, and the radiation at the top of the atmosphere in mm.
+    """
+    weather = np.zeros((4, members, 365 * years), np.float32)
+    for member in range(members):
+        wet, high, low = False, 0.0, 0.0
+        for year in range(years):
+            for day in range(365):
+                step = 365 * year + day
+                wet = generator.random() < parameters[1 if wet else 0, day]
+                if wet:
+                    weather[0, member, step] = generator.gamma(parameters[2, day], parameters[3, day])
+                first, second = generator.standard_normal(), generator.standard_normal()
+                high, low = (
+                    0.57 * high + 0.09 * low + 0.78 * first,
+                    0.25 * high + 0.5 * low + 0.33 * first + 0.64 * second,
+                )
+                row = 8 if wet else 4
+                tasmax = parameters[row, day] + parameters[row + 1, day] * high
+                tasmin = min(parameters[row + 2, day] + parameters[row + 3, day] * low, tasmax)
+                weather[1, member, step], weather[2, member, step] = tasmax, tasmin
+                warmth = max((tasmax + tasmin) / 2 + 17.8, 0.0)
+                weather[3, member, step] = 0.0023 * parameters[12, day] * warmth * np.sqrt(tasmax - tasmin)
+    return weather
+
+
 def numpy_loop(
     generator: np.random.Generator, parameters: np.ndarray, members: int, years: int
 ) -> np.ndarray:

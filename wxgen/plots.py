@@ -1,7 +1,7 @@
 """The report's plots. Each takes matplotlib axes as `ax`, or makes them, and returns them.
 
-They show the ensemble's own weather. Rain's bands hold 95% of simulated records with the real record's length and
-gaps, or without one, of 50 years. Where the ensemble is too short for a band, the plot says so.
+They show the ensemble's own weather. Rain's bands hold 95% of simulated records with the real record's length
+and gaps, or without one, of 50 years. Where the ensemble is too short for a band, the plot says so.
 """
 
 from wxgen.reporting.plots import (

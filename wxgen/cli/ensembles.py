@@ -138,7 +138,8 @@ def report(
         observed = read(record, record_options, variables_in(chosen), if_held=True) if record else None
         outcome = wxgen.verify(chosen)
         say(
-            f"Wrote {wxgen.report(chosen, target, record=observed, verification=outcome, overwrite=overwrite)}"
+            f"Wrote "
+            f"{wxgen.report(chosen, target, record=observed, verification=outcome, overwrite=overwrite)}"
         )
     say_verdict(outcome)
 

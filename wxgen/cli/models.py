@@ -47,9 +47,8 @@ def fit_record(
         check_made(variables, model.variables)
     say_months(model, rain_of(record))
     if model.weather:
-        say(
-            f"Also makes {', '.join(model.variables[1:])}{f' (pet: {how.method})' if (how := model.weather.pet) else ''}"
-        )
+        method = f" (pet: {model.weather.pet.method})" if model.weather.pet else ""
+        say(f"Also makes {', '.join(model.variables[1:])}{method}")
     return model, record
 
 

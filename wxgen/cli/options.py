@@ -56,11 +56,11 @@ _GROUPS: dict[str, dict[str, Any]] = {
         "units": Annotated[
             str | None,
             Option(
-                help="The rain's units: mm, cm, in, 0.1mm or 0.01in. With --variables, also as in,tasmax=degF."
+                help="The rain's: mm, cm, in, 0.1mm or 0.01in. With --variables, also like mm,tasmax=degF."
             ),
         ],
         "column": Annotated[
-            str | None, Option(help="The record's rain column. With --variables, also as RR,tasmax=TX.")
+            str | None, Option(help="The record's rain column. With --variables, also like RR,tasmax=TX.")
         ],
         "station": Annotated[str | None, Option(help="The station to read, by its name or identifier.")],
         "sheet": Annotated[str | None, Option(help="The workbook's sheet to read.")],

@@ -60,7 +60,6 @@ def run(
     require.number("false_alarm", false_alarm, 0, 1, exclusive=True)
     if isinstance(names := listed(variables), tuple):
         names = tuple(dict.fromkeys((RAIN, *names)))  # The report is built on the rain.
-    running["variables"] = names
     _members(running, draws)
 
     with ExitStack() as stack:
@@ -68,7 +67,7 @@ def run(
             stack.enter_context(claimed(path, overwrite=overwrite))
         stack.enter_context(scheduled(scheduler))
         model, record = _read(source, record_options, fitting, draws, names)
-        ensemble = _simulate(model, record, running, fitting, draws)
+        ensemble = _simulate(model, record, running, fitting, draws, names)
         # An earlier run's files stay together until all the new ones are ready.
         new = {path: stack.enter_context(staged(path)) for path in outputs}
         if model_path in new:
@@ -84,7 +83,12 @@ def run(
 
 
 def _simulate(
-    model: "wxgen.Model", record: "Record | None", running: Flags, fitting: Flags, draws: int | None
+    model: "wxgen.Model",
+    record: "Record | None",
+    running: Flags,
+    fitting: Flags,
+    draws: int | None,
+    variables: Any,
 ) -> "xr.Dataset":
     from wxgen.processes import process_of
 
@@ -93,6 +97,7 @@ def _simulate(
         **running,
         "members": _members(running, draws, span),
         "seed": require.seed(running.get("seed")),
+        "variables": variables,
     }
     if record is not None and process_of(model).subdaily and not model.weather:
         running.setdefault("step", f"{rain_of(record).step_seconds}s")

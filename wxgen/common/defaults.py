@@ -17,7 +17,6 @@ class RunOptions:
     start_year: int = 2001
     calendar: str = "standard"
     step: Any = "1D"
-    variables: Any = None
 
 
 @dataclass(frozen=True)

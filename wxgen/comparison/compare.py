@@ -26,20 +26,20 @@ from wxgen.verification.reproduction import Provenance
 Measures = dict[tuple[str, str], float]
 
 
-def _table(observed: Measures, samples: Iterable[Measures], coverage: float, rounding: float) -> pd.DataFrame:
+def _table(observed: Measures, samples: Iterable[Measures], coverage: float) -> pd.DataFrame:
     found = pd.DataFrame(samples)
     low, high = (found.quantile(chance).to_numpy() for chance in ((1 - coverage) / 2, (1 + coverage) / 2))
     table = pd.DataFrame(
         {"observed": pd.Series(observed), "simulated": found.mean().to_numpy(), "low": low, "high": high}
     )
     table = table.rename_axis(["statistic", "units"]).reset_index("units")
-    slack = rounding * table.observed.abs()
+    slack = 1e-6 * table.observed.abs()
     table["outside"] = (table.observed < table.low - slack) | (table.observed > table.high + slack)
     return table.assign(fitted=False)[["observed", "simulated", "low", "high", "outside", "fitted", "units"]]
 
 
 def tabulate(observed: Years, stretches: list[Years], ensemble: xr.Dataset, coverage: float) -> pd.DataFrame:
-    table = _table(measure(observed), map(measure, stretches), coverage, 1e-6)
+    table = _table(measure(observed), map(measure, stretches), coverage)
     return table.assign(fitted=table.index.isin(fitted_rows(stored_models(ensemble.attrs, first=1))))
 
 
@@ -50,8 +50,13 @@ def tabulate_weather(
     models = stored_models(ensemble.attrs, first=1)
     hot = Series(observed["tasmax"]).hot_threshold() if "tasmax" in observed else None
     measured = partial(measure_weather, hot=hot, repeating=repeating_in(models))
-    # A variable that repeats has no range but that which leap years give it.
-    table = _table(measured(observed), map(measured, stretches.like_weather(observed)), coverage, 1e-3)
+    table = _table(measured(observed), map(measured, stretches.like_weather(observed)), coverage)
+    for name in set(repeating_in(models)) & set(observed):
+        # It has no range but that which leap years give it, so it is held to 1% of its largest month.
+        own = table[table.index.str.startswith(name)]
+        table.loc[own.index, "outside"] = (
+            own.observed - own.simulated
+        ).abs() > 0.01 * own.observed.abs().max()
     tables = models[0].weather.tables if models and models[0].weather else {}
     estimated = [name for name, table in tables.items() if not table.inputs]
     return table.assign(fitted=[row.split()[0] in estimated and is_fitted(row) for row in table.index])

@@ -19,7 +19,7 @@ _FEWEST, _AMPLE = 2, 20
 
 
 def read_years(members: Members, wanted: int) -> dict[str, Array]:
-    """Each variable's days as (member, year, 366), from the first members and years that make up `wanted` years."""
+    """Each variable as (member, year, 366), from the first members and years that make up `wanted` years."""
     members = members.whole_years()
     axis = members.axis
     length = min(len(axis.years), wanted)

@@ -106,7 +106,7 @@ class Series:
         return float(np.quantile(self.values[self.known], HOT_QUANTILE))
 
     def longest_spells(self, above: float) -> Array:
-        """That which ends in each usable year. One runs on over the new year, which is summer in the south."""
+        """Of those that end in each usable year. They run over the new year, which is summer in the south."""
         days = np.arange(self.values.size)
         lengths = days - np.maximum.accumulate(np.where(self.values.ravel() > above, -1, days))
         ending = np.where(np.append(lengths[1:], 0) == 0, lengths, 0)

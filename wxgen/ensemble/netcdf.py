@@ -29,7 +29,9 @@ def write_netcdf(layout: Layout, path: Path, progress: bool | None) -> None:
     _lay_out(layout, path, time_tile)
     with h5py.File(path, "r+") as file:
         stored, deflate = {name: file[name] for name in arrays}, partial(_deflate_each, layout.tile)
-        for tiles in stream_together(arrays, deflate, label="Writing", progress=progress):
+        # Tiles wait in memory for their turn, and only rain's are much smaller than their values.
+        batch = 3 if len(arrays) == 1 else 1
+        for tiles in stream_together(arrays, deflate, label="Writing", progress=progress, batch=batch):
             for name, variable in stored.items():
                 _store(variable, tiles[name])
         # Time comes last, so that a file left by a kill has no axis and cannot pass for complete.

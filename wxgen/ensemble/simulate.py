@@ -81,7 +81,6 @@ def check_run_options(options: RunOptions) -> tuple[int | None, int, Axis]:
     years, members = require.whole_number("years", options.years, 1), options.members
     if start_year + years > _LAST_YEAR:
         raise InputError(f"years runs past the year {_LAST_YEAR:,}; ask for more members and fewer years")
-    checked_variables(options.variables)
     calendar = CALENDARS[require.choice("calendar", options.calendar, CALENDARS)]
     return (
         None if members is None else require.whole_number("members", members, 1, MOST_LABELS),
@@ -90,10 +89,10 @@ def check_run_options(options: RunOptions) -> tuple[int | None, int, Axis]:
     )
 
 
-def plan_run(model: Model | Sequence[Model], options: RunOptions) -> Run:
-    models = _models_for(model, options.variables)
+def plan_run(model: Model | Sequence[Model], options: RunOptions, variables: Any) -> Run:
+    models = _models_for(model, variables)
     members, seed, axis = check_run_options(options)
-    variables = _shared_variables(models, options.variables)
+    variables = _shared_variables(models, variables)
     for each in models:
         check_simulable(each, axis, variables)
     return Run(models, members or len(models), axis, seed, variables=variables)
@@ -155,19 +154,24 @@ def _member_coordinates(run: Run) -> dict[str, Any]:
     return coordinates
 
 
-def _scenarios(named: Mapping[str, Any], chunks: Mapping[str, int] | None, options: RunOptions) -> xr.Dataset:
-    lists = [_models_for(each, options.variables) for each in named.values()]
+def _scenarios(
+    named: Mapping[str, Any], chunks: Mapping[str, int] | None, options: RunOptions, variables: Any
+) -> xr.Dataset:
+    lists = [_models_for(each, variables) for each in named.values()]
     if not lists or not all(isinstance(name, str) and name for name in named):
         raise InputError('scenarios need names, as in {"today": model, "wetter": other}')
-    first = plan_run(max(lists, key=len), options)
-    runs = [plan_run(models, replace(options, members=first.members, seed=first.seed)) for models in lists]
+    first = plan_run(max(lists, key=len), options, variables)
+    runs = [
+        plan_run(models, replace(options, members=first.members, seed=first.seed), variables)
+        for models in lists
+    ]
     if len(runs) * first.members > MOST_LABELS:
         raise InputError(
             f"{len(runs)} scenarios of {first.members:,} members pass the limit of {MOST_LABELS:,} in all; "
             "ask for fewer"
         )
     every_model = [model for models in lists for model in models]
-    names = _shared_variables(every_model, options.variables)
+    names = _shared_variables(every_model, variables)
     arrays = [_lazy_arrays(replace(run, variables=names), chunks) for run in runs]
     check_chunk_count(sum(each[names[0]].npartitions for each in arrays))
     offsets = np.cumsum([0, *map(len, lists[:-1])])
@@ -191,10 +195,10 @@ def _scenarios(named: Mapping[str, Any], chunks: Mapping[str, int] | None, optio
                     {"long_name": f"factor on {key}", "units": "1"},
                 )
     stacked = {name: da.stack([each[name] for each in arrays]) for name in names}
-    variables = _labelled(stacked, every_model, "scenario", "realization", "time")
+    labelled = _labelled(stacked, every_model, "scenario", "realization", "time")
     attrs = describe(every_model, first.seed, first.axis, names)
     attrs[SCENARIO_STARTS] = json.dumps(offsets.tolist())
-    return xr.Dataset(variables, time_coordinates(first.axis, xr.Coordinates(labels)), attrs)
+    return xr.Dataset(labelled, time_coordinates(first.axis, xr.Coordinates(labels)), attrs)
 
 
 def simulate(
@@ -246,18 +250,11 @@ def simulate(
     >>> wxgen.simulate(wxgen.example("boston"), years=4, members=10, seed=1).pr.shape
     (10, 1461)
     """
-    options = RunOptions(
-        years,
-        members,
-        seed,
-        start_year,
-        calendar,
-        step,
-        variables if variables is None else checked_variables(variables) or ALL,
-    )
+    options = RunOptions(years, members, seed, start_year, calendar, step)
+    asked = None if variables is None else checked_variables(variables) or ALL
     if isinstance(model, Mapping):
-        return _scenarios(model, chunks, options)
-    run = plan_run(model, options)
+        return _scenarios(model, chunks, options, asked)
+    run = plan_run(model, options, asked)
     arrays = _labelled(_lazy_arrays(run, chunks), run.models, "realization", "time")
     coordinates = time_coordinates(run.axis, xr.Coordinates(_member_coordinates(run)))
     return xr.Dataset(arrays, coordinates, describe(run.models, run.seed, run.axis, run.variables))

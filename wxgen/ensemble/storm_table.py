@@ -50,7 +50,7 @@ def simulate_storms(
     >>> list(wxgen.simulate_storms(wxgen.example("al-wajh"), years=10, seed=1))
     ['realization', 'start', 'duration', 'depth']
     """
-    run = plan_run(model, RunOptions(years, members, seed, start_year, calendar, step, [RAIN]))
+    run = plan_run(model, RunOptions(years, members, seed, start_year, calendar, step), [RAIN])
     expected = (
         run.members * len(run.axis.years) * np.mean([process_of(each).storms_a_year() for each in run.models])
     )

@@ -10,7 +10,7 @@ _BITS = 32
 
 
 def nearest(scale: float) -> Callable[[Array], Array]:
-    """For values that have no total to keep, and whose order must hold, such as the day's two temperatures."""
+    """For values with no total to keep, and whose order must hold, such as the day's two temperatures."""
     return lambda values: np.rint(np.multiply(values, scale, dtype=np.float64)).astype(np.int64)
 
 

@@ -11,7 +11,8 @@ from wxgen.model.autoregression import Autoregression, Inconsistent
 from wxgen.model.weather import Autoregressive, Correlations
 from wxgen.processes.weather import monthly_mixing
 
-# A short record cannot tell how its months and years differ, so it leans on typical values until it has these years.
+# A short record cannot tell how its months and years differ, so it leans on typical values until it has these
+# years.
 YEARS_FOR_MONTHS, _YEARS_FOR_YEARS = 10, 20
 _TYPICAL_SHARE, _TYPICAL_PERSISTENCE = 0.06, 0.6
 _LARGEST_SHARE = 0.8
@@ -130,7 +131,8 @@ def _solve(
         held, passing = (np.sqrt(each[:, :, None] * each[:, None, :]) for each in (shares, 1 - shares))
         made = [mean_by_month(each) for each in lagged[:3]]
         misses = [wanted - held * made[0] - passing * own for wanted, own in zip(recorded, made, strict=True)]
-        # Only a miss at two days beyond the one that comes with the miss at one day calls for a moving average.
+        # Only a miss at two days beyond the one that comes with the miss at one day calls for a moving
+        # average.
         excess = np.diagonal(2 * made[1] * misses[1] - misses[2], axis1=1, axis2=2).mean(axis=0)
         changed = np.clip(weight + 1.5 * excess, 0, _LARGEST_MOVING_AVERAGE).round(3)
         # A moving average adds about this to the correlation at one day.

@@ -40,7 +40,8 @@ class Marginal(NamedTuple):
     """A table without its correlations, and what those are fitted to. `sd` is the variable's, by month.
 
     `anomaly` is the record's on each day, in SDs. On each day of a sample of the model's rain, the model's
-    anomaly is `from_rain`, plus `linear` for each unit of chance score and `quadratic` for each of its square.
+    anomaly is `from_rain`, plus `linear` for each unit of chance score and `quadratic` for each of its
+    square.
     """
 
     table: Autoregressive
@@ -54,7 +55,7 @@ class Marginal(NamedTuple):
 def fit_marginal(
     name: str, values: Array, rain: Rain, sample: Rain, chance: Array, latitude: float | None
 ) -> Marginal:
-    """`rain` is the record's, and `sample` the model's, in which a day of each month is wet by this `chance`."""
+    """`rain` is the record's and `sample` the model's, whose `chance` of a wet day is by month."""
     day = rain.day
     month, clear_sky = MONTH_OF_DAY[day], _clear_sky(values, day, latitude) if name == "rsds" else None
     limits = Limits(name, latitude, clear_sky)
@@ -158,7 +159,8 @@ def _quantiles(standard: Array, month: Array) -> Array:
     """For each month, the broken line that best follows the values against their normal scores."""
     order = np.argsort(standard)[: np.isfinite(standard).sum()]
     values, month, knots = standard[order], month[order], len(QUANTILE_SCORES)
-    # A few values' worth of pull toward straight lines and toward the normal law settles tails that hold none.
+    # A few values' worth of pull toward straight lines and toward the normal law settles tails that hold
+    # none.
     bends = np.diff(np.eye(knots), 2, axis=0)
     prior = bends.T @ bends + 0.05 * np.eye(knots)
     rows = []

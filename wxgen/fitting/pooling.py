@@ -1,4 +1,4 @@
-"""Monthly estimates that lean on the neighbouring months and on the year, as far as their own data are few."""
+"""Monthly estimates that lean on the neighbouring months and on the year where their own data are few."""
 
 import numpy as np
 

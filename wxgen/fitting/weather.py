@@ -73,8 +73,10 @@ def settle_weather(record: DailyWeather, model: Model, wind_height: float) -> We
                 f", without a trend of {10 * trend:+.2f} degC a decade: the climate of {years.mean():.0f}"
             )
             notes.append(
-                f"{name} has a trend of {10 * trend:+.2f} degC a decade, which was taken out. The model has the climate of "
-                f"{years.mean():.0f}; for that of {years[-1]}, perturb it with a warming of {trend * (years[-1] - years.mean()):.1f}."
+                f"{name} has a trend of {10 * trend:+.2f} degC a decade, which was taken out. The model has "
+                f"the climate of "
+                f"{years.mean():.0f}; for that of {years[-1]}, perturb it with a warming of "
+                f"{trend * (years[-1] - years.mean()):.1f}."
             )
     record = replace(record, values=kept)
     notes += _doubts(record)
@@ -84,7 +86,8 @@ def settle_weather(record: DailyWeather, model: Model, wind_height: float) -> We
         settled["pet"] = formula
         if "sfcWind" in formula.inputs and model.elevation is None:
             notes.append(
-                "The elevation is not known, so pet is computed for sea level; give elevation if it is much higher."
+                "The elevation is not known, so pet is computed for sea level; give elevation if it is much "
+                "higher."
             )
     return WeatherRecipe(record, sources, settled, tuple(notes))
 
@@ -109,7 +112,8 @@ def _check_latitude(radiation: Array, day: Array, latitude: float) -> None:
     above = np.sum(radiation > extraterrestrial_radiation(latitude)[day] + TWILIGHT)
     if above > 0.02 * np.isfinite(radiation).sum():
         raise InputError(
-            f"rsds is above what reaches the top of the atmosphere at latitude {latitude:g} on {above:,} days; "
+            f"rsds is above what reaches the top of the atmosphere at latitude {latitude:g} on {above:,} "
+            f"days; "
             "check the latitude, which is negative in the south, and the units"
         )
 
@@ -151,7 +155,8 @@ def _doubts(record: DailyWeather) -> list[str]:
     notes = []
     if short := [name for name, days in known.items() if days.sum() < YEARS_FOR_MONTHS * DAYS]:
         notes.append(
-            f"The record has under {YEARS_FOR_MONTHS} years of {', '.join(short)}, so the means carry those years' "
+            f"The record has under {YEARS_FOR_MONTHS} years of {', '.join(short)}, so the means carry those "
+            f"years' "
             "weather, and the spread of months and years leans on typical values."
         )
     apart = [

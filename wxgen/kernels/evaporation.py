@@ -45,7 +45,7 @@ def penman_monteith(
     elevation: float,
     wind_height: float,
 ) -> None:
-    """Eq. 6, with no soil heat flux, and vapour pressure from the mean humidity by eq. 19. `rsds` is in W m-2."""
+    """Eq. 6, with no soil heat flux, and vapour pressure by eq. 19. `rsds` is in W m-2."""
     psychrometric = 0.665e-3 * 101.3 * math.pow((293 - 0.0065 * elevation) / 293, 5.26)
     to_two_metres = 4.87 / math.log(67.8 * wind_height - 5.42)
     for day in range(len(out)):
@@ -58,7 +58,8 @@ def penman_monteith(
         mean, saturated = (high + low) / 2, (_saturation_pressure(high) + _saturation_pressure(low)) / 2
         vapour, slope = saturated * hurs[day] / 100, 4098 * _saturation_pressure(mean) / (mean + 237.3) ** 2
         clear_sky = (0.75 + 2e-5 * elevation) * top[day]
-        # The floor of 0.3 is ASCE's (2005). The polar night has no sun to tell the cloud by, so takes the middle.
+        # The floor of 0.3 is ASCE's (2005). The polar night has no sun to tell the cloud by, so takes the
+        # middle.
         clearness = min(max(sun / clear_sky, 0.3), 1.0) if clear_sky > 0 else 0.65
         emitted = _STEFAN_BOLTZMANN * ((high + 273.16) ** 4 + (low + 273.16) ** 4) / 2
         net = (1 - _ALBEDO) * sun - emitted * (0.34 - 0.14 * math.sqrt(vapour)) * (1.35 * clearness - 0.35)

@@ -55,7 +55,8 @@ class WeatherPlan(NamedTuple):
     monthly_mixing: Array
     monthly_persistence: Array
     month_starts: Array
-    # (leap, row, YEAR): the values of repeating variables
+    # (row) whether a variable repeats, and (leap, row, YEAR) its values
+    repeats: Array
     repeating: Array
     # (leap, wet, YEAR): below this the range of temperature is held above zero. It is 0 without both.
     small_range: Array
@@ -124,7 +125,8 @@ def take_words(scratch: WeatherScratch, position: int, days_before: int) -> None
     noise, monthly = scratch.noise[position], scratch.monthly_noise[position]
     _copy(noise, noise[days_before:], WARM_UP_DAYS)
     normal_scores(noise[WARM_UP_DAYS:], scratch.words[position])
-    _copy(monthly, monthly[12:], _MONTHS - 12)
+    for month in range(_MONTHS - 12):
+        monthly[month] = monthly[month + 12]
     _copy(monthly[_MONTHS - 12 :], noise[WARM_UP_DAYS + _MONTH_WORDS :], 12)
 
 
@@ -170,9 +172,11 @@ def _daily_scores(scratch: WeatherScratch, regression: Array, position: int) -> 
 @helper
 def _monthly_scores(scratch: WeatherScratch, persistence: float, position: int) -> None:
     noise, spread = scratch.monthly_noise[position], sqrt(float32(1) - persistence * persistence)
-    score = noise[0]
-    for month in range(1, _MONTHS - 12):
-        score = persistence * score + spread * noise[month]
+    # Odd and even months are summed apart, which halves the wait.
+    square, odd, even = persistence * persistence, spread * noise[1], noise[0]
+    for pair in range(1, _MONTHS // 2 - 6):
+        odd, even = square * odd + spread * noise[2 * pair + 1], square * even + spread * noise[2 * pair]
+    score = odd + persistence * even
     for month in range(12):
         score = persistence * score + spread * noise[_MONTHS - 12 + month]
         scratch.monthly[position, month] = score
@@ -231,7 +235,7 @@ def weather_year(plan: WeatherPlan, wanted: Wanted, scratch: WeatherScratch, rai
     """Fill the wanted rows of `scratch.values`. `rain` begins `RECENT_DAYS` before the year."""
     _read_rain(scratch, rain, 365 + leap, plan.threshold)
     for row in range(ROWS):
-        if wanted.rows[row]:
+        if wanted.rows[row] and plan.repeats[row]:
             _copy(scratch.values[row], plan.repeating[leap, row], YEAR)
     for position in range(wanted.positions):
         _daily_scores(scratch, plan.regression[leap, position], position)

@@ -75,7 +75,7 @@ def _cligen_rows(lines: list[str], first: int, labels: Sequence[str]) -> Array:
 
 
 def _add_cligen_weather(lines: list[str], first: int, model: Model) -> Model:
-    """Its units are degF, langleys a day, and m s-1 for each of 16 directions. Its SD of radiation is not a day's."""
+    """In degF, langleys a day, and m s-1 by direction. Its SD of radiation is too small to be a day's."""
     high, low, high_sd, low_sd, sun = _cligen_rows(lines, first, _CLIGEN_WEATHER)
     dew_point = _cligen_rows(lines, first + 7, ["DEW PT"])[0]
     wind = np.zeros(12)
@@ -90,7 +90,7 @@ def _add_cligen_weather(lines: list[str], first: int, model: Model) -> Model:
 
 
 def _add_swat_weather(columns: Array, model: Model) -> Model:
-    """Its units are degC, MJ m-2 a day and m s-1. Dew points that all lie from 0 to 1 are relative humidities."""
+    """In degC, MJ m-2 a day and m s-1. Dew points that all lie from 0 to 1 are relative humidities."""
     high, low, high_sd, low_sd, *_, sun, moisture, wind = columns
     humidity = (
         {"hurs": 100 * moisture} if ((moisture >= 0) & (moisture <= 1)).all() else {"dew_point": moisture}

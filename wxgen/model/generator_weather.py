@@ -21,7 +21,8 @@ from wxgen.model.weather import (
 )
 
 _NOTE = (
-    "The file has monthly means of the other weather, and SDs of some. Humidity comes from the dew point. The "
+    "The file has monthly means of the other weather, and SDs of some. Humidity comes from the dew point. "
+    "The "
     "links with rain, between variables and from day to day are typical ones, and not this station's."
 )
 
@@ -39,9 +40,11 @@ _TYPICAL = {
     "tasmax": _Typical(-0.2, {}, {"tasmax": 0.65}),
     "tasmin": _Typical(0.3, {"tasmax": 0.7}, {"tasmax": 0.6, "tasmin": 0.62}),
     "rsds": _Typical(-0.8, {"tasmax": 0.25, "tasmin": -0.1}, {"tasmax": 0.05, "tasmin": -0.05, "rsds": 0.25}),
-    "hurs": _Typical(0.6, {"tasmax": -0.25, "tasmin": 0.0, "rsds": -0.5}, {"tasmax": -0.1, "rsds": -0.2, "hurs": 0.45}),
+    "hurs": _Typical(
+        0.6, {"tasmax": -0.25, "tasmin": 0.0, "rsds": -0.5}, {"tasmax": -0.1, "rsds": -0.2, "hurs": 0.45}
+    ),
     "sfcWind": _Typical(0.3, {}, {"sfcWind": 0.4}),
-}  # fmt: skip
+}
 _MONTHLY_SHARE, _MONTHLY_PERSISTENCE = 0.05, 0.6
 _WIND_VARIATION = 0.42
 

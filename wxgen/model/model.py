@@ -26,6 +26,8 @@ from wxgen.model.wetness import Wetness
 FORMAT = 1
 # In mm. Nothing real comes near it, and below it no tail or total can pass float32's 3e38.
 _LARGEST_SCALE = 1e20
+_VARIABLE_TABLE = re.compile(r"^\[weather\.(\w+)\]$", re.M)
+_VALUES_A_LINE = 14
 
 
 class Model(Part):
@@ -93,7 +95,7 @@ class Model(Part):
         keys = {"format": FORMAT, "units": "mm", **self.model_dump(exclude_none=True)}
         if not self.notes:
             del keys["notes"]
-        return tomlkit.dumps(_laid_out(keys))
+        return _VARIABLE_TABLE.sub(_with_units, tomlkit.dumps(_laid_out(keys)))
 
     def save(self, path: PathArgument, *, overwrite: bool = True) -> Path:
         """Write the model file."""
@@ -130,6 +132,11 @@ def with_variables(model: Model, variables: Any) -> Model:
     )
 
 
+def _with_units(header: re.Match[str]) -> str:
+    quantity = WEATHER[header[1]]
+    return f"{header[0]}  # Daily {quantity.long_name} in {quantity.units}. Lists begin with January."
+
+
 def _laid_out(value: Any) -> Any:
     """Harmonics on one line, and notes and a table's rows on one line each."""
     if isinstance(value, dict) and "cos" in value:
@@ -142,6 +149,12 @@ def _laid_out(value: Any) -> Any:
         lines = tomlkit.array()
         lines.extend(map(_laid_out, value))
         return lines.multiline(True)
+    if isinstance(value, tuple) and len(value) >= DAYS:
+        year = tomlkit.array()
+        for start in range(0, len(value), _VALUES_A_LINE):
+            year.add_line(*value[start : start + _VALUES_A_LINE])
+        year.add_line(indent="")
+        return year
     if isinstance(value, str):
         # tomlkit would write an escape character as \e, which only TOML 1.1 readers know.
         escaped = re.sub(

@@ -91,7 +91,7 @@ class Correlations(Part):
 
 
 class WeatherVariable(Kind):
-    """How one variable is made. `inputs` are those that it is computed from, and `method` says how in words."""
+    """How one variable is made: in words, its `method`. `inputs` are those that it is computed from."""
 
     kinds: ClassVar[dict[str, Any]] = {}
     inputs: ClassVar[tuple[str, ...]] = ()

@@ -24,7 +24,7 @@ def least_wet(threshold: float) -> np.float32:
 
 
 def rain_predictors(rain: Array, threshold: float) -> Array:
-    """(predictor, ..., day): the fourth root of a wet day's rain, that of each neighbour, and its recent mean.
+    """(predictor, ..., day): the fourth root of a wet day's rain, each neighbour's, and its recent mean.
 
     The first is above 0 on wet days only. A predictor is NaN where the rain that it needs is not known, but
     the recent mean needs only two thirds of its days.

@@ -166,6 +166,7 @@ class WeatherLaw:
             floats(self.monthly_mixing),
             floats(self.monthly_persistence),
             np.stack([MONTH_STARTS, MONTH_STARTS + (np.arange(12) > 1)]).astype(np.uint64),
+            np.array([isinstance(getattr(self.weather, name), Repeating) for name in ORDER]),
             floats(np.stack([self.repeating(name) for name in ORDER], axis=1)),
             by_leap(self.small_range, _YEAR_DAYS),
             *self.evaporation,

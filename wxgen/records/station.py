@@ -44,12 +44,14 @@ def as_station(record: WeatherArgument) -> tuple[Gauge, DailyWeather | None]:
     series = [str(name) for name, each in record.data_vars.items() if {"time", "day"} & set(each.dims)]
     if RAIN not in series:
         raise InputError(
-            f"the Dataset has no {RAIN} along time, and all other weather follows the rain; add it, or rename "
+            f"the Dataset has no {RAIN} along time, and all other weather follows the rain; add it, or "
+            f"rename "
             f"one of: {', '.join(map(str, record.data_vars))}"
         )
     if unknown := [name for name in series if name not in (RAIN, *WEATHER, "time_bnds")]:
         warn(
-            f"{', '.join(unknown)} was left out; besides {RAIN}, the variables known are {', '.join(WEATHER)}."
+            f"{', '.join(unknown)} was left out; besides {RAIN}, the variables known are "
+            f"{', '.join(WEATHER)}."
         )
     gauge = _rain_of(record)
     daily = {name: _checked(name, record[name]) for name in WEATHER if name in series}

@@ -18,7 +18,7 @@ from wxgen.common.units import MM_PER_UNIT
 from wxgen.common.weather import RAIN, WEATHER, checked_variables
 from wxgen.records.joining import join
 from wxgen.records.quality.rules import to_record
-from wxgen.records.quality.weather import measured, to_series
+from wxgen.records.quality.weather import FinerStepsError, measured, to_series
 from wxgen.records.read import Source, checked_options, naming_file, open_source
 from wxgen.records.readings import NotHeldError, Options
 from wxgen.records.tables.weather_units import UNITS, unit_named
@@ -93,7 +93,7 @@ def read_weather(
         for name in asked or _VARIABLES
     }
     series: dict[str, xr.DataArray] = {}
-    reasons: dict[str, str] = {}
+    reasons: dict[str, NotHeldError] = {}
     for file in files:
         for name, each in naming_file(file, partial(_read_file, file, shared, wanted, reasons)).items():
             if name in series:
@@ -106,6 +106,10 @@ def read_weather(
     for name in asked or [*columns, *stated] or ([] if series else [RAIN]):
         if name not in series:
             raise InputError(f"{', '.join(map(str, files))}: {name} was not found: {reasons[name]}")
+    if finer := [
+        name for name, reason in reasons.items() if isinstance(reason, FinerStepsError) and name not in series
+    ]:
+        warn(f"{', '.join(finer)} was left out: only rain is read at steps under a day.")
     if RAIN in wanted and RAIN not in series:
         warn(f"No rain was read: {reasons[RAIN]}.")
     return join(series)
@@ -128,7 +132,7 @@ def _checked_units(name: str, text: str) -> str:
 
 
 def _read_file(
-    file: Path, shared: Options, wanted: dict[str, Options], reasons: dict[str, str]
+    file: Path, shared: Options, wanted: dict[str, Options], reasons: dict[str, NotHeldError]
 ) -> dict[str, xr.DataArray]:
     """The variables that it holds. `reasons` gains why each of the others was not found."""
     source = open_source(file, shared, dssat=True)
@@ -148,7 +152,7 @@ def _read_file(
             else:
                 series[name] = _read_variable(source, options, found.get(name, []))
         except NotHeldError as error:
-            reasons[name] = str(error)
+            reasons[name] = error
         except InputError as error:
             problems[name] = str(error)
     if problems:

@@ -34,8 +34,8 @@ _DAYS_AT_ONCE = 200_000
 _ROUNDING = 1e-4
 
 # Under a variable's name, (below or known, wet, month, level). Under two names and a lag, the pairs of scores
-# that agree in sign, those expected to, and all of them. Under a fault's words, its count. Under the name of a
-# variable that has no chance in it, the days that are not what its model gives.
+# that agree in sign, those expected to, and all of them. Under a fault's words, its count. Under the name of
+# a variable that has no chance in it, the days that are not what its model gives.
 Key = str | tuple[str, str, int]
 Counts = dict[Key, Array]
 

@@ -226,7 +226,8 @@ def _check(
 def _impossible(name: str) -> str:
     lowest = VARIABLES[name].lowest
     if name in WEATHER:
-        return f"days of {name} are missing, or outside {lowest:g} to {VARIABLES[name].highest:g} {VARIABLES[name].units}"
+        quantity = WEATHER[name]
+        return f"days of {name} are missing, or outside {lowest:g} to {quantity.highest:g} {quantity.units}"
     return f"steps of {name} hold missing, {'negative' if lowest == 0 else 'too low'} or infinite values"
 
 

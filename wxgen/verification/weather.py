@@ -38,13 +38,15 @@ class WeatherChecks(StageChecks):
         self._lacking, source = tuple(sorted(needed - set(sample.members.arrays))), sample.provenance
         if sample.members.axis.steps_a_day > 1:
             raise InputError(
-                f"{self._names[0]} is made for whole days, and these steps are shorter; verify it as it was simulated"
+                f"{self._names[0]} is made for whole days, and these steps are shorter; verify it as it was "
+                f"simulated"
             )
         if self._lacking and not (
             source and all(set(self._lacking) <= set(each.variables) for each in source.models)
         ):
             raise InputError(
-                f"the checks of {', '.join(self._names)} need {', '.join(self._lacking)}, which this ensemble neither "
+                f"the checks of {', '.join(self._names)} need {', '.join(self._lacking)}, which this "
+                f"ensemble neither "
                 "holds nor records the seed of; give the whole ensemble"
             )
 

@@ -37,6 +37,8 @@ def variable_of(series: Any) -> str | None:
     if is_wind_component(series.name, series.group().variables):
         return None
     method = re.search(r"\btime: *(\w+)", methods)
+    if method and method[1] == "point":  # A reading at one hour is neither the day's mean nor its extreme.
+        return None
     extremes = {end for end in ("minimum", "maximum") if re.search(rf"{end[:3]}(imum)?\b", described)}
     extremes |= {method[1]} & {"minimum", "maximum"} if method else set()
     named = meaning_of(series.name) or meaning_of(f"{series.name} {getattr(series, 'units', '')}")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wxgen.common.errors import InputError, warn
 from wxgen.records.formats import agencies
 from wxgen.records.readings import NotHeldError, Options, Readings, Status
 from wxgen.records.tables import words as vocabulary
@@ -14,8 +15,10 @@ from wxgen.records.tables.layouts import read_daily_weather
 from wxgen.records.tables.site import choose_station, position
 from wxgen.records.tables.stamps import read_stamps
 from wxgen.records.tables.table import Column, Table
-from wxgen.records.tables.values import choose_column, read_values
+from wxgen.records.tables.values import choose_column, read_values, units_in_cells
+from wxgen.records.tables.weather_units import unit_named
 from wxgen.records.tables.weather_words import is_wind_component, meaning_of, units_in_header
+from wxgen.records.tables.words import words
 
 # The units in which an ordinary day's radiation has four or five digits.
 _IN_THOUSANDS = ("kJ m-2 d-1", "J cm-2 d-1", "Wh m-2 d-1")
@@ -78,6 +81,7 @@ def _temperatures(low: str, high: str, units: str | None) -> dict[str, tuple[str
 
 
 _TENTHS = _temperatures("TN", "TX", "0.1degC") | {"sfcWind": ("FG", "0.1m s-1")}
+_NOT_OF_AIR = re.compile(r"\b(soil|grass|ground|water|sea surface) temp\w*")
 _AGENCIES = (
     WeatherAgency(
         "NOAA Global Summary of the Day",
@@ -176,6 +180,25 @@ def read_weather_column(table: Table, options: Options) -> Readings:
     known = meaning and meaning.variable == options.variable
     readings.units = meaning.units if meaning and known else units_in_header(options.variable, column.name)
     readings.units_basis = "stated in the header"
+    if in_cells := units_in_cells(column):
+        named = {unit_named(options.variable, each) for each in in_cells} | ({readings.units} - {None})
+        if len(named) > 1 or None in named:
+            raise InputError(
+                f"column {column.name} has cells in {', '.join(sorted(in_cells))}, which does not agree "
+                f"with its "
+                "name; convert it to one unit, or choose another column"
+            )
+        readings.units, readings.units_basis = named.pop(), "stated in the cells"
+    titles = words(" ".join(table.titles))
+    if (
+        options.variable.startswith("tas")
+        and (other := _NOT_OF_AIR.search(titles))
+        and " air " not in f" {titles} "
+    ):
+        warn(
+            f"The title speaks of {other[0]}, and column {column.name} was taken as that of the air; check "
+            f"it."
+        )
     readings.site |= _apsim_position(table)
     if (options.units or readings.units) in _IN_THOUSANDS:
         _restore_thousands(column, readings)

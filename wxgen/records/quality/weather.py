@@ -26,6 +26,10 @@ _COLD_CODE = -99
 _DOUBTFUL_CODES = (-88.8, -88, -9.99, 99, 99.9, 99.99, 999, 999.9, 9999, 9999.9)
 
 
+class FinerStepsError(NotHeldError):
+    """A variable besides rain has several values a day."""
+
+
 def measured(readings: Readings, options: Options) -> Array:
     """The values in the file's units, with NaN for its missing codes."""
     tenths = (options.units or readings.units) == "0.1degC"
@@ -41,7 +45,7 @@ def to_series(readings: Readings, options: Options) -> xr.DataArray:
     written = measured(readings, options)
     grid = grid_of(readings, options)
     if grid.step != DAY:
-        raise InputError(
+        raise FinerStepsError(
             f"its steps are {grid.step // 60} minutes, and only rain is read at steps under a day; "
             "give daily values in a file of their own, or leave it out of variables"
         )
@@ -88,7 +92,7 @@ def to_series(readings: Readings, options: Options) -> xr.DataArray:
 
 
 def onto_limits(name: str, values: Array) -> Array:
-    """Values just past a limit are put on it. To set them aside would leave out the dampest or darkest days."""
+    """Values just past a limit are put on it. Setting them aside would lose the dampest or darkest days."""
     if name not in _OVERSHOOTS:
         return values
     limited = np.clip(values, 0, None) if name != "hurs" else np.minimum(values, WEATHER[name].highest)

@@ -164,14 +164,15 @@ def _units_in_titles(table: Table, column: Column) -> list[str]:
     return found
 
 
+def units_in_cells(column: Column) -> set[str]:
+    """Those that follow its numbers."""
+    suffixes = (match[4] for text in column.texts if (match := _DRESSED.fullmatch(text)) and match[4])
+    return {suffix.lower().replace('"', "in") for suffix in suffixes} - {"e", "*"}
+
+
 def find_units(table: Table, column: Column) -> tuple[str | None, int | None, str]:
     """The units stated for a column, the seconds that a rate is for, and where they were stated."""
-    suffixes = {
-        match[4].lower().replace('"', "in")
-        for text in column.texts
-        if (match := _DRESSED.fullmatch(text)) and match[4]
-    }
-    in_cells = (suffixes - {"e", "*"}) | {
+    in_cells = units_in_cells(column) | {
         text for each in table.named(vocabulary.UNIT) for text in each.texts if text
     }
     if len({stated_units(text) for text in in_cells}) > 1:

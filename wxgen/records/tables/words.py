@@ -47,7 +47,8 @@ NOT_DEPTH = _any_word(
 DAYS_SUMMED = re.compile(r"^(?:(?:accumulation )?period\b.*\bdays|days (?:of )?accumulat\w+|ob day cnt)$")
 OTHER_WEATHER = _any_word(
     r"\w*temp\w* t tm[ia][nx] tavg tmean t[xng] wind\w* hum\w* rh press\w* flow discharge runoff level stage "
-    r"snow\w* snwd evap\w* et et[0op] pet sun\w* rad\w* cloud\w* dew\w* lat\w* lon\w* elev\w* alt\w* id index"
+    r"snow\w* snwd evap\w* a?et et[0aop] pet sun\w* rad\w* cloud\w* dew\w* lat\w* lon\w* elev\w* alt\w* "
+    r"id index"
 )
 STATION = _whole_name(
     r"(?:\w+\s)*(?:stations?|stn|staid|site|gauge|gage|location|estacion|estacao|stazione|poste?|climate)"
