@@ -245,14 +245,37 @@ def test_doubtful_readings_are_warned_of(weather, text, options, message):
         (table("flow", 1, 2), {}, "no column looks like rain"),
         (
             "time,rain_mm,wind_ms\n2001-01-01 01:00,0,1\n2001-01-01 02:00,0,2\n",
-            {},
-            "sfcWind: its steps are 60 minutes",
+            {"variables": ["pr", "sfcWind"]},
+            "sfcWind was not found: its steps are 60 minutes",
         ),
     ],
 )
 def test_what_cannot_be_read_is_refused_by_cause(weather, text, options, message):
     with pytest.raises(wxgen.InputError, match=message):
         weather(text, **options)
+
+
+def test_hourly_values_besides_rain_are_left_out_with_a_warning(weather):
+    with pytest.warns(wxgen.DataWarning, match="sfcWind was left out"):
+        assert list(weather("time,rain_mm,wind_ms\n2001-01-01 01:00,0,1\n2001-01-01 02:00,0,2\n")) == ["pr"]
+
+
+def test_values_just_past_a_limit_are_put_on_it(weather):
+    read = weather(table("pet_mm,RH (%)", "-0.2,101", "-3,120", "1,80"))
+    assert_allclose([read.pet, read.hurs], [[0, NAN, 1], [100, NAN, 80]])
+
+
+def test_units_in_the_cells_are_used_or_refused(weather):
+    assert_allclose(weather(table("pet", "0.1 in", "0.2 in")).pet, [2.54, 5.08])
+    with pytest.raises(wxgen.InputError, match="has cells in in"):
+        weather(table("pet_mm", "0.1 in", "0.2 in"))
+
+
+def test_actual_evaporation_is_not_rain_and_soil_temperature_is_doubted(weather):
+    with pytest.raises(wxgen.InputError, match="no column looks like rain"):
+        weather(table("AET (mm)", 1, 2))
+    with pytest.warns(wxgen.DataWarning, match="title speaks of soil temperature"):
+        weather("Soil temperature at 10 cm\n" + table("tmax_c", 1, 2, 3))
 
 
 def test_daily_weather_beside_hourly_rain_has_its_own_dimension(weather):

@@ -49,3 +49,12 @@ def test_a_seed_keeps_giving_the_same_rain(case):
     assert np.flatnonzero(rain)[:8].tolist() == case["steps"]
     np.testing.assert_allclose(rain[case["steps"]], case["depths"], rtol=1e-5)
     assert rain.sum(dtype=float) == pytest.approx(case["total"], rel=1e-5)
+
+
+def test_weather_of_format_1_opens_whole_and_its_seed_makes_it_again():
+    model = wxgen.load_model(HERE / "format-1-weather.toml")
+    assert (model.weather.tasmax.moving_average, model.weather.pet.wind_height) == (0.3, 2)
+    with wxgen.open_ensemble(HERE / "format-1-weather.nc") as stored:
+        assert wxgen.models_of(stored) == model
+        outcome = wxgen.verify(stored)
+        assert (outcome.passed, outcome.reproduced, len(outcome.variables)) == (True, True, 7)

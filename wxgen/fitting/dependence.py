@@ -17,6 +17,8 @@ YEARS_FOR_MONTHS, _YEARS_FOR_YEARS = 10, 20
 _TYPICAL_SHARE, _TYPICAL_PERSISTENCE = 0.06, 0.6
 _LARGEST_SHARE = 0.8
 _PERSISTENCES = np.arange(96) / 100
+# The variance of the annual mean at the largest persistence; and a share of the variance of monthly means.
+_OF_A_YEAR, _MONTHS_GIVE = 0.82, 0.12
 _LAGS, _ROUNDS = 30, 12
 _LARGEST_MOVING_AVERAGE = 0.6
 _DAY_OF_MONTH = np.arange(DAYS) - MONTH_STARTS[MONTH_OF_DAY]
@@ -29,11 +31,10 @@ def fit_dependence(marginals: dict[str, Marginal], year: Array, day: Array) -> d
     means = [_monthly_means(fit.anomaly, year, month) for fit in fits]
     years = np.array([np.isfinite(own).sum() / 12 for own in means])
     wanted = np.column_stack([_monthly_variance(fit, own) for fit, own in zip(fits, means, strict=True)])
+    annual = np.array([_annual_variance(fit, own) for fit, own in zip(fits, means, strict=True)])
 
-    same_day, day_before, shares, daily = _solve(
-        recorded, wanted, np.clip((years - 2) / (YEARS_FOR_MONTHS - 2), 0, 1)
-    )
-    persistence = _monthly_persistence(fits, means, years, shares, daily)
+    same_day, day_before, shares, daily = _solve(recorded, wanted, annual, years)
+    persistence = _monthly_persistence(fits, annual, years, shares, daily)
 
     def row(correlations: Array, own: int, count: int) -> Correlations | None:
         names = list(marginals)[:count]
@@ -104,6 +105,19 @@ def _monthly_variance(fit: Marginal, means: Array) -> Array:
     return weights @ (years * variance) / np.maximum(weights @ years, 1e-9)
 
 
+def _sizes(fit: Marginal) -> Array:
+    """By month, what a unit of chance score adds to the variable, over the year's mean of that."""
+    sizes = fit.sd * _sample_months(fit.linear).mean(axis=1)
+    return sizes / max(sizes.mean(), 1e-12)
+
+
+def _annual_variance(fit: Marginal, means: Array) -> float:
+    """That of a year's mean chance score, in which the months count by their `_sizes`."""
+    weights = _sizes(fit) / _sample_months(fit.linear).mean(axis=1)
+    total = np.nan_to_num(deviation(_annual_means(means * weights))) ** 2
+    return float(total - np.var(weights @ _sample_months(fit.from_rain) / 12))
+
+
 def _without_negatives(shares: Array) -> Array:
     """Each variable's mean is kept, since raising some months to 0 alone would make the year's too large."""
     kept = np.maximum(shares, 0)
@@ -113,26 +127,30 @@ def _without_negatives(shares: Array) -> Array:
 
 
 def _solve(
-    recorded: list[Array], monthly_variance: Array, trust: Array
+    recorded: list[Array], monthly_variance: Array, annual_variance: Array, years: Array
 ) -> tuple[Array, Array, Array, Autoregression]:
     """The autoregression's correlations and the monthly shares, which with the moving average give the
-    `recorded` correlations at 0, 1 and 2 days and the variance of monthly means.
+    `recorded` correlations at 0, 1 and 2 days and the variances of monthly and annual means.
 
     Each of these moves the others, so each round corrects them all by what is still missed.
     """
-    count = len(trust)
+    count, trust = len(years), np.clip((years - 2) / (YEARS_FOR_MONTHS - 2), 0, 1)
     shares, weight, (same, before) = np.zeros((12, count)), np.zeros(count), recorded[:2]
     same, before, daily = _consistent(same, before, weight)
     for _ in range(_ROUNDS):
         lagged = list(daily.lagged(_LAGS))
         from_days = _variance_of_monthly_means(lagged)
         shares = _without_negatives((monthly_variance - from_days) / (1 - from_days))
+        # Years may differ by more than the most persistent months could make them. Months then give a little.
+        lacking = (annual_variance - from_days.mean(axis=0) / 11) / _OF_A_YEAR - shares.mean(axis=0)
+        shares = np.minimum(
+            shares + np.clip(lacking, 0, _MONTHS_GIVE * from_days.mean(axis=0)), _LARGEST_SHARE
+        )
         shares = (trust * shares + (1 - trust) * _TYPICAL_SHARE).round(3)
         held, passing = (np.sqrt(each[:, :, None] * each[:, None, :]) for each in (shares, 1 - shares))
         made = [mean_by_month(each) for each in lagged[:3]]
         misses = [wanted - held * made[0] - passing * own for wanted, own in zip(recorded, made, strict=True)]
-        # Only a miss at two days beyond the one that comes with the miss at one day calls for a moving
-        # average.
+        # A miss at one day brings one at two. Only the excess over that calls for a moving average.
         excess = np.diagonal(2 * made[1] * misses[1] - misses[2], axis1=1, axis2=2).mean(axis=0)
         changed = np.clip(weight + 1.5 * excess, 0, _LARGEST_MOVING_AVERAGE).round(3)
         # A moving average adds about this to the correlation at one day.
@@ -152,10 +170,15 @@ def _consistent(same: Array, before: Array, weight: Array) -> tuple[Array, Array
         try:
             return same, before, Autoregression.of(same, before, weight)
         except Inconsistent as error:
-            attempts[error.position] += 1
+            own = error.position
+            attempts[own] += 1
             months = np.unique(MONTH_OF_DAY[(error.days[:, None] + [-10, 0, 10]) % DAYS])
-            for each in (same, before):
-                each[months, error.position] *= max(1 - 0.005 * attempts[error.position], 0)
+            # A ridge gives way first where the regressors hardly differ, which costs the least correlation.
+            sizes, axes = np.linalg.eigh(mean_by_month(error.among)[months])
+            kept = np.maximum(sizes, 0) / (np.abs(sizes) + 0.002 * 1.3 ** attempts[own])
+            row = np.hstack([same[months, own, :own], before[months, own, : own + 1]])
+            row = np.einsum("mia,ma,mja,mj->mi", axes, kept, axes, row)
+            same[months, own, :own], before[months, own, : own + 1] = row[:, :own], row[:, own:]
 
 
 def _variance_of_monthly_means(lagged: list[Array]) -> Array:
@@ -168,10 +191,10 @@ def _variance_of_monthly_means(lagged: list[Array]) -> Array:
 
 
 def _monthly_persistence(
-    fits: list[Marginal], means: list[Array], years: Array, shares: Array, daily: Autoregression
+    fits: list[Marginal], annual_variance: Array, years: Array, shares: Array, daily: Autoregression
 ) -> list[float]:
     """Each variable's in turn, since it inherits some from those before it."""
-    sizes = np.column_stack([fit.sd * _sample_months(fit.linear).mean(axis=1) for fit in fits])
+    sizes = np.column_stack([_sizes(fit) for fit in fits])
     by_day = (sizes * np.sqrt(1 - shares))[MONTH_OF_DAY] / DAYS
     from_days = sum(
         (2 if lag else 1)
@@ -183,11 +206,9 @@ def _monthly_persistence(
     # (persistence, variable, the series that it draws on)
     from_months = np.einsum("mvs,pmn,nvs->pvs", loadings, decay, loadings, optimize=True)
     chosen: list[int] = []
-    for own, fit in enumerate(fits):
-        total = np.nan_to_num(deviation(_annual_means(means[own] * fit.sd))) ** 2
-        from_rain = np.var(fit.sd @ _sample_months(fit.from_rain) / 12)
+    for own in range(len(fits)):
         inherited = sum(from_months[index, own, series] for series, index in enumerate(chosen))
-        misses = total - from_rain - np.asarray(from_days)[own] - inherited - from_months[:, own, own]
+        misses = annual_variance[own] - np.asarray(from_days)[own] - inherited - from_months[:, own, own]
         trust = np.clip((years[own] - 2) / (_YEARS_FOR_YEARS - 2), 0, 1)
         best = trust * _PERSISTENCES[np.argmin(np.abs(misses))] + (1 - trust) * _TYPICAL_PERSISTENCE
         chosen.append(int(np.argmin(np.abs(_PERSISTENCES - best))))

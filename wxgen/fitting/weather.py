@@ -23,7 +23,7 @@ from wxgen.records.station import DailyWeather
 _FEWEST_DAYS_A_MONTH = 20
 # Of the model's rain, to find how much of the weather's memory it already gives.
 _SAMPLE_YEARS = 300
-_YEARS_FOR_TREND, _TREND_LEVEL = 15, 0.05
+_YEARS_FOR_TREND, _TREND_LEVEL = 15, 0.01
 
 
 @dataclass(frozen=True)
@@ -144,10 +144,13 @@ def _trend(values: Array, record: DailyWeather) -> float:
     years = np.flatnonzero(counts >= 300)
     if len(years) < _YEARS_FOR_TREND:
         return 0
-    line = stats.linregress(
-        years, np.bincount(record.year[known] - record.year[0], anomaly[known])[years] / counts[years]
-    )
-    return float(line.slope) if line.pvalue < _TREND_LEVEL else 0
+    means = np.bincount(record.year[known] - record.year[0], anomaly[known])[years] / counts[years]
+    line = stats.linregress(years, means)
+    rest = means - line.intercept - line.slope * years
+    # Warm years come in runs, so they count for fewer.
+    persistence = np.clip(rest[1:] @ rest[:-1] / max(rest @ rest, 1e-12), 0, 0.8)
+    error = line.stderr * np.sqrt((1 + persistence) / (1 - persistence))
+    return float(line.slope) if abs(line.slope) > error * stats.t.isf(_TREND_LEVEL / 2, len(years) - 2) else 0
 
 
 def _doubts(record: DailyWeather) -> list[str]:

@@ -38,7 +38,7 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
 
 @helper
 def normal_scores(out: Array, words: Array) -> None:
-    """Read as signed, a word is positive in the lower tail, negative in the upper, and as large as its tail."""
+    """Read as signed, a word is positive in the lower tail, negative in the upper, and sized as its tail."""
     for day in range(PADDED_YEAR):
         position = float32(int32(words[day])) + float32(0.5)
         bits = float_bits(abs(position))

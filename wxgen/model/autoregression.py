@@ -26,11 +26,14 @@ _BETWEEN_MONTHS = np.column_stack(
 
 
 class Inconsistent(InputError):
-    """No weather has the correlations of the variable at this `position` on these `days` of the year."""
+    """No weather has the correlations of the variable at this `position` on these `days` of the year.
 
-    def __init__(self, position: int, days: Array) -> None:
-        super().__init__(position, days)
-        self.position, self.days = position, days
+    `among` holds, for every day, the correlations among the values that it is regressed on.
+    """
+
+    def __init__(self, position: int, days: Array, among: Array) -> None:
+        super().__init__(position, days, among)
+        self.position, self.days, self.among = position, days, among
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +65,7 @@ class Autoregression:
             solved = np.linalg.solve(among + 1e-10 * np.eye(2 * own + 1), wanted[..., None])[..., 0]
             variance = 1 - np.vecdot(solved, wanted)
             if (wrong := (variance < _LEAST_NOISE) | (np.abs(solved[:, -1]) > _LARGEST_PERSISTENCE)).any():
-                raise Inconsistent(own, np.flatnonzero(wrong))
+                raise Inconsistent(own, np.flatnonzero(wrong), among)
             on_same[:, own, :own], on_before[:, own, : own + 1] = solved[:, :own], solved[:, own:]
             noise[:, own] = np.sqrt(variance)
             before[:, own] = (on_same[:, [own]] @ before + on_before[:, [own]] @ earlier)[:, 0]

@@ -115,7 +115,7 @@ def _checked(name: str, variable: xr.DataArray) -> xr.DataArray:
             f"{name} has a mean of {known.mean():.2g} {quantity.units}, less than in any climate; state its "
             f'units in its attrs["units"], as one of {", ".join(UNITS[name])}'
         )
-    return xr.DataArray(values, {"time": index})
+    return xr.DataArray(values, {"time": index.rename("time")})
 
 
 def _beside_rain(daily: dict[str, xr.DataArray], gauge: Gauge) -> DailyWeather:
