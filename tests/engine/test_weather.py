@@ -203,3 +203,13 @@ def test_a_temperature_that_a_user_added_to_rain_is_left_alone(tmp_path):
     ensemble["tasmax"] = (ensemble.pr + 273).assign_attrs(units="K")
     assert list(wxgen.summarize(ensemble).data_vars) == ["total", "maximum", "wet_steps"]
     assert [path.name for path in wxgen.export(ensemble, "csv", tmp_path)] == ["rain.csv", "paste.txt"]
+
+
+def test_a_variable_alone_and_among_others_has_different_tasks_with_different_names():
+    alone, among = (wxgen.simulate(WARM, seed=1, variables=names).pet.data.name for names in (["pet"], None))
+    assert alone != among
+
+
+def test_the_coldest_climate_stays_above_the_lowest_possible_temperature():
+    weather = Weather(tasmax=table(-80, -80, 8), tasmin=table(-84, -84, 7))
+    assert days(CHAIN.replace(weather=weather), 100).tasmin.min() == -90

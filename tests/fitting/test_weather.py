@@ -204,7 +204,8 @@ def test_stated_units_are_converted():
         ({"tasmin": RECORD.tasmax, "tasmax": RECORD.tasmin}, {}, "tasmin is above tasmax on"),
         ({"hurs": RECORD.hurs.expand_dims(station=2)}, {}, "select one gauge"),
         ({"pr": 1.0}, {}, "has no pr along time"),
-        ({}, {"latitude": -45}, "check the latitude, which is negative in the south"),
+        ({}, {"latitude": -45}, "tasmax is highest in what is winter at latitude -45"),
+        ({}, {"latitude": 65}, "rsds is above what reaches the top of the atmosphere"),
         ({}, {"latitude": 145}, "latitude must be a number from -90 to 90"),
     ],
 )
@@ -243,3 +244,43 @@ def test_bootstrap_resamples_all_variables_by_the_same_years():
     assert [model.depth for model in models] == [
         each.depth for each in wxgen.bootstrap(record.pr, draws=12, seed=1, wetness=False)
     ]
+
+
+@pytest.mark.parametrize(
+    ("dates", "value", "said"),
+    [
+        (
+            slice("2015-07-20", "2015-07-21"),
+            -17.8,
+            "far beyond all others of their season were left out: 2, from -17.8 on 2015-07-20",
+        ),
+        (slice("2010", "2010"), 0, "for 20 days or more were left out: 365, from 0 on 2010-01-01"),
+    ],
+)
+def test_faulty_days_do_not_widen_the_simulated_months(dates, value, said):
+    record = RECORD[["pr", "tasmax"]].copy(deep=True)
+    record.tasmax.loc[dates] = value
+    model = fitted(record)
+    assert said in model.notes[0]
+    assert model.weather.tasmax.dry.sd == pytest.approx(usual_fit().weather.tasmax.dry.sd, rel=0.04)
+
+
+def test_a_change_of_instrument_is_told_of():
+    record = RECORD[["pr"]].assign(sfcWind=RECORD.sfcWind * np.where(RECORD.time.dt.year < 2020, 1, 0.7))
+    assert "(sfcWind) has a break of -3" in fitted(record).notes[0]
+
+
+@pytest.mark.filterwarnings("ignore::wxgen.DataWarning")
+def test_the_draws_of_a_short_record_lie_about_its_fit():
+    record = RECORD[["pr", "tasmax"]].isel(time=slice(3652))
+    record["tasmax"] = (
+        record.tasmax
+        + np.random.default_rng(1).normal(0, 3, (10, 12))[
+            record.time.dt.year - 2001, record.time.dt.month - 1
+        ]
+    )
+    shares = [
+        np.mean(model.weather.tasmax.monthly_share)
+        for model in (fitted(record), *wxgen.bootstrap(record, draws=12, seed=1, wetness=False))
+    ]
+    assert np.mean(shares[1:]) == pytest.approx(shares[0], rel=0.25)

@@ -90,3 +90,15 @@ def test_broken_rows_of_weather_spoil_only_the_weather(shared, tmp_path):
     with pytest.raises(wxgen.InputError, match="line 12 should begin with SD TMIN"):
         wxgen.simulate(wxgen.load_model(path), variables="all")
     assert wxgen.load_model(path).variables == ("pr",)
+
+
+def test_a_desert_station_has_no_days_of_bone_dry_air(shared):
+    assert days(wxgen.load_model(shared / "records" / "tucson.par"), variables="all").hurs.quantile(0.001) > 3
+
+
+def test_a_model_that_was_pickled_before_it_could_have_weather_still_works():
+    model = wxgen.example("boston")
+    state, older = model.__getstate__(), wxgen.Model.__new__(wxgen.Model)
+    fields = {key: value for key, value in state["__dict__"].items() if key not in model.later_keys}
+    older.__setstate__(state | {"__dict__": fields, "__pydantic_private__": None})
+    assert (older, repr(older), older.variables) == (model, repr(model), ("pr",))

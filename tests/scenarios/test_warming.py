@@ -53,3 +53,8 @@ def test_a_grid_of_warmings_is_labelled_and_paired():
 def test_a_warming_that_cannot_be_made_is_refused(model, warming, message):
     with pytest.raises(wxgen.InputError, match=message):
         wxgen.perturb(model, warming=warming)
+
+
+def test_more_variable_depths_leave_the_means_though_fewer_days_then_count_as_wet():
+    change = months(wxgen.perturb(EVERYTHING, variability=1.7)) - months(EVERYTHING)
+    assert change.hurs.mean() == pytest.approx(0, abs=0.15)

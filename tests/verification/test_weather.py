@@ -42,6 +42,10 @@ def test_right_weather_fails_no_more_often_than_is_stated():
         ({"tasmax": TASMAX.replace(wet=TASMAX.wet.replace(sd=4.5))}, ("tasmax", "May")),
         ({"tasmax": TASMAX.replace(dry=TASMAX.dry.replace(quantiles=SKEWED))}, ("tasmax", "May")),
         ({"tasmax": TASMAX.replace(rain={})}, ("tasmax", "day to day")),
+        (
+            {"tasmax": TASMAX.replace(rain=TASMAX.rain.replace(day_after=-0.1))},
+            ("tasmax", "with rain the day after"),
+        ),
         ({"tasmax": TASMAX.replace(moving_average=0.1)}, ("tasmax", "day to day")),
         ({"tasmax": TASMAX.replace(monthly_share=0)}, ("tasmax", "month to month")),
         ({"tasmin": TASMIN.replace(same_day={"tasmax": 0.62})}, ("tasmin", "with tasmax")),
@@ -93,3 +97,16 @@ def test_values_that_pile_up_on_a_limit_raise_no_alarm():
     ensemble = run(model)
     assert float((ensemble.pet == 0).mean()) > 0.1
     assert wxgen.verify(ensemble).passed
+
+
+def test_weather_that_has_lost_its_attributes_is_still_checked():
+    ensemble = run(members=1)
+    outcome = wxgen.verify(ensemble.assign(tasmax=ensemble.tasmax + 5).drop_attrs(), model=WARM)
+    assert ("tasmax", "July") in failures(outcome)
+
+
+def test_each_model_of_a_list_has_its_own_kind_of_check():
+    models = [WARM, WARM.replace(weather=WARM.weather.replace(pet=table(3, 2, 1)))]
+    ensemble = run(models, members=2).compute()
+    ensemble.pet.values[0, 100] = 30
+    assert failures(wxgen.verify(ensemble, model=models)) == {("pet", "every day")}

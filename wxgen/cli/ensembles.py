@@ -62,10 +62,8 @@ def simulate(
     if resume and "seed" not in running:
         running["seed"] = seed_to_resume(out)
     running["variables"] = listed(variables)
-    loaded, grid = (
-        load(model, station, running["variables"] or (ALL if "warming" in factors else None)),
-        {name: numbers(name, text) for name, text in factors.items()},
-    )
+    loaded = load(model, station, running["variables"] or (ALL if "warming" in factors else None))
+    grid = {name: numbers(name, text) for name, text in factors.items()}
     ensemble = wxgen.simulate(wxgen.scenario_grid(loaded, **grid) if grid else loaded, **running)
     written = (
         ensemble
@@ -137,10 +135,8 @@ def report(
         chosen = scenarios[scenario]
         observed = read(record, record_options, variables_in(chosen), if_held=True) if record else None
         outcome = wxgen.verify(chosen)
-        say(
-            f"Wrote "
-            f"{wxgen.report(chosen, target, record=observed, verification=outcome, overwrite=overwrite)}"
-        )
+        page = wxgen.report(chosen, target, record=observed, verification=outcome, overwrite=overwrite)
+        say(f"Wrote {page}")
     say_verdict(outcome)
 
 

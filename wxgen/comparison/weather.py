@@ -18,6 +18,7 @@ from wxgen.records.station import DailyWeather
 
 # A hot day's maximum is above this share of the record's.
 HOT_QUANTILE = 0.9
+_YEARS_FOR_TREND = 15
 HEADLINES = (*(f"{name} mean" for name in WEATHER), "tasmin frost days a year", "tasmax longest hot spell")
 _NOT_FITTED = ("wet less dry", "annual maximum", "annual minimum", "frost days a year", "longest hot spell")
 
@@ -77,13 +78,17 @@ class Series:
             sum_by_month(np.nan_to_num(self.departures).T).T, counts * (counts >= 0.8 * MONTH_LENGTHS)
         )
 
-    def annual_spread(self) -> float:
-        """The SD of annual means about their straight line, since a model has no trend."""
+    def annual_departures(self) -> Array:
+        """Of the usable years."""
+        return mean(self.departures[self.usable], axis=1)
+
+    def without_trend(self) -> "Series":
+        """A model has none, so a long record's must not count as spread or memory."""
         years = np.flatnonzero(self.usable)
-        if len(years) < 4:
-            return np.nan
-        means = mean(self.departures[years], axis=1)
-        return float(np.std(means - np.polyval(np.polyfit(years, means, 1), years), ddof=2))
+        if len(years) < _YEARS_FOR_TREND:
+            return self
+        slope = np.polyfit(years, self.annual_departures(), 1)[0]
+        return Series(self.values - slope * (np.arange(len(self.values)) - years.mean())[:, None])
 
     def correlation(self, other: "Series", lag: int = 0) -> float:
         """Of its anomalies with another's of `lag` days before."""
@@ -138,18 +143,19 @@ def measure_weather(
     series = {name: Series(values) for name, values in years.items()}
     rain = series.pop(RAIN)
     rows: dict[tuple[str, str], float] = {}
+    steady = {name: own.without_trend() if name.startswith("tas") else own for name, own in series.items()}
     for name, own in series.items():
-        units = WEATHER[name].units
+        units, level = WEATHER[name].units, steady[name]
         found = {("mean", units): own.means @ MONTH_LENGTHS / DAYS}
         if name not in repeating:
             others = [each for each in itertools.takewhile(name.__ne__, series) if each not in repeating]
             found |= {
-                ("daily SD", units): mean(own.deviations),
-                ("SD of monthly means", units): mean(deviation(own.monthly_departures())),
-                ("SD of annual means", units): own.annual_spread(),
-                ("lag-one correlation", ""): own.correlation(own, 1),
-                ("correlation with rain", ""): own.correlation(rain),
-                **{(f"correlation with {other}", ""): own.correlation(series[other]) for other in others},
+                ("daily SD", units): mean(level.deviations),
+                ("SD of monthly means", units): mean(deviation(level.monthly_departures())),
+                ("SD of annual means", units): deviation(level.annual_departures()),
+                ("lag-one correlation", ""): level.correlation(level, 1),
+                ("correlation with rain", ""): level.correlation(rain),
+                **{(f"correlation with {other}", ""): level.correlation(steady[other]) for other in others},
                 ("wet less dry", units): mean(own.wet_less_dry(rain)),
             }
             which, extreme = ("minimum", np.fmin) if name in ("tasmin", "hurs") else ("maximum", np.fmax)
@@ -164,7 +170,7 @@ def measure_weather(
         if name not in repeating:
             found |= {
                 (f"{month} SD", units): value
-                for month, value in zip(MONTH_NAMES, own.deviations, strict=True)
+                for month, value in zip(MONTH_NAMES, level.deviations, strict=True)
             }
         rows |= {(f"{name} {statistic}", unit): float(value) for (statistic, unit), value in found.items()}
     return rows

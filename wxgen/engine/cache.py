@@ -10,7 +10,7 @@ import cachetools
 
 Tables = TypeVar("Tables")
 
-# The tables of about two thousand default models.
+# The tables of about two thousand default models of rain, or four hundred with all other weather.
 _CACHED_BYTES = 600_000_000
 
 

@@ -32,9 +32,18 @@ def variables_in(ensemble: xr.Dataset) -> list[str]:
         name for name in VARIABLES if name in ensemble.data_vars and "time" in ensemble.variables[name].dims
     ]
     if RAIN in names:
-        # Beside rain, a temperature that no stored model makes was added by the user.
-        models = str(ensemble.attrs.get("models", ensemble.attrs.get("model")))
-        names = [name for name in names if name not in WEATHER or f"[weather.{name}]" in models]
+        # Beside rain, a temperature is the user's own if no stored model makes it, or it has other units.
+        models = ensemble.attrs.get("models", ensemble.attrs.get("model"))
+        names = [
+            name
+            for name in names
+            if name not in WEATHER
+            or (
+                f"[weather.{name}]" in str(models)
+                if models
+                else _has_its_units(name, ensemble.variables[name])
+            )
+        ]
     if not names or "time" not in ensemble.variables:
         found = (
             "this is a summary, with no days"
@@ -44,6 +53,10 @@ def variables_in(ensemble: xr.Dataset) -> list[str]:
         raise InputError(f"{found}; give an ensemble that wxgen simulated")
     dimensions = set(ensemble.variables[names[0]].dims)
     return [name for name in names if set(ensemble.variables[name].dims) == dimensions]
+
+
+def _has_its_units(name: str, variable: xr.Variable) -> bool:
+    return variable.attrs.get("units", VARIABLES[name].units) == VARIABLES[name].units
 
 
 def scenarios_of(ensemble: xr.Dataset) -> dict[str | None, xr.Dataset]:
@@ -102,17 +115,11 @@ class Members:
                     f"{name} has a {extra[0]} dimension, and one ensemble has only members and time; "
                     f"select one {extra[0]}"
                 )
-            if variable.attrs.get("units", units) != units:
+            if not _has_its_units(name, variable):
                 raise InputError(f"{name} is in {variable.attrs['units']}; convert it to {units} a step")
             members = variable.sizes.get("realization", 1)
             if variable.chunks is None:
-                sizes = dict(
-                    zip(
-                        ("realization", "time"),
-                        plan_chunks(members, axis),
-                        strict=True,
-                    )
-                )
+                sizes = dict(zip(("realization", "time"), plan_chunks(members, axis), strict=True))
                 variable = variable.chunk({each: sizes[str(each)] for each in variable.dims})
             data = variable.transpose(..., "time").data
             arrays[name] = data if data.ndim == 2 else data[None]

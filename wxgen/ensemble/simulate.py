@@ -119,11 +119,14 @@ def _lazy_arrays(run: Run, chunks: Mapping[str, int] | None) -> dict[str, da.Arr
     lazily = partial(
         da.from_array, run, plan_chunks(run.members, run.axis, chunks), inline_array=True, meta=meta
     )
-    names = {name: f"{VARIABLES[name].word}-{ending}" for name in run.variables}
-    if len(names) == 1:
-        return {name: lazily(name=key, getitem=partial(_one_variable, name)) for name, key in names.items()}
-    blocks = lazily(name=f"{'-'.join(names)}-{ending}", getitem=_all_variables)
-    return {name: blocks.map_blocks(itemgetter(name), name=key, meta=meta) for name, key in names.items()}
+    if len(run.variables) == 1:
+        [name] = run.variables
+        return {name: lazily(name=f"{VARIABLES[name].word}-{ending}", getitem=partial(_one_variable, name))}
+    blocks = lazily(name=f"{'-'.join(run.variables)}-{ending}", getitem=_all_variables)
+    return {
+        name: blocks.map_blocks(itemgetter(name), name=f"{name}-of-{blocks.name}", meta=meta)
+        for name in run.variables
+    }
 
 
 def _all_variables(run: Run, key: tuple[slice, slice]) -> dict[str, Array]:

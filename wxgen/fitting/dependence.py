@@ -24,12 +24,18 @@ _LARGEST_MOVING_AVERAGE = 0.6
 _DAY_OF_MONTH = np.arange(DAYS) - MONTH_STARTS[MONTH_OF_DAY]
 
 
-def fit_dependence(marginals: dict[str, Marginal], year: Array, day: Array) -> dict[str, Autoregressive]:
-    """The finished tables. Each variable keeps the record's variance of monthly means and of annual means."""
+def fit_dependence(
+    marginals: dict[str, Marginal], year: Array, day: Array, years: Array
+) -> dict[str, Autoregressive]:
+    """The finished tables. Each variable keeps the record's variance of monthly means and of annual means.
+
+    `years` is the length of each one's record.
+    """
     fits, month = list(marginals.values()), MONTH_OF_DAY[day]
     recorded = [_correlations(fits, month, lag) for lag in range(3)]
     means = [_monthly_means(fit.anomaly, year, month) for fit in fits]
-    years = np.array([np.isfinite(own).sum() / 12 for own in means])
+    # Days that are too scattered to give monthly means say nothing of how months differ.
+    years = years * [np.isfinite(deviation(own)).mean() > 0.5 for own in means]
     wanted = np.column_stack([_monthly_variance(fit, own) for fit, own in zip(fits, means, strict=True)])
     annual = np.array([_annual_variance(fit, own) for fit, own in zip(fits, means, strict=True)])
 

@@ -20,7 +20,7 @@ def drift_notes(gauge: Gauge) -> Iterator[str]:
     dates = gauge.year[0] + np.flatnonzero(years.usable)
     if len(dates) >= _FEWEST_YEARS:
         for subject, wet_days in (("Annual rain", False), ("The number of days with 1 mm or more", True)):
-            if change := _change(dates, years.annual(wet_days)[years.usable]):
+            if change := describe_change(dates, years.annual(wet_days)[years.usable]):
                 yield (
                     f"{subject} has {change}. A fit takes that for natural variability; "
                     "if the gauge or the climate changed, fit only the years that stand for today."
@@ -28,7 +28,7 @@ def drift_notes(gauge: Gauge) -> Iterator[str]:
                 return
 
 
-def _change(dates: Array, values: Array) -> str | None:
+def describe_change(dates: Array, values: Array) -> str | None:
     """A trend by Mann and Kendall's test or a break by Pettitt's, whichever leaves less unexplained."""
     if not np.isfinite(values).all() or not np.ptp(values):
         return None

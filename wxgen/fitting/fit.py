@@ -41,7 +41,8 @@ def fit(
     record
         A DataArray or a pandas Series in mm, with NaN where missing. Or a Dataset such as `read_weather`
         gives, with `pr` and any of the other variables, in wxgen's units unless their attributes state
-        others. occurrence
+        others.
+    occurrence
         "markov", "bernoulli" or "poisson". Defaults to "markov", or "poisson" for a sub-daily record.
     depth
         "gamma", "exponential" or "geometric-uniform".

@@ -10,6 +10,7 @@ import numpy as np
 from numpy import float32, int32, sqrt, uint32
 
 from wxgen.common.types import Array
+from wxgen.common.weather import WEATHER
 from wxgen.kernels.bits import aligned
 from wxgen.kernels.evaporation import evaporate
 from wxgen.kernels.jit import helper
@@ -33,6 +34,7 @@ INTERCEPT, DAILY_SD, MONTHLY_SD, RAIN_EFFECTS, TERMS = 0, 2, 4, 6, 10
 
 # The words of a padded year that no day needs are its months'.
 _MONTH_WORDS = PADDED_YEAR - 12
+_COLDEST = float32(WEATHER["tasmin"].lowest)
 _MONTHS = 12 * (WARM_UP_YEARS + 1)
 
 
@@ -226,7 +228,7 @@ def _keep_minimum_below(plan: WeatherPlan, scratch: WeatherScratch, leap: int) -
     for day in range(YEAR):
         on_dry, on_wet = smallest[0, day], smallest[1, day]
         small, gap = on_wet if scratch.roots[day + RECENT_DAYS] > 0 else on_dry, highs[day] - lows[day]
-        bent = highs[day] - small * small / (small + small - gap)
+        bent = max(highs[day] - small * small / (small + small - gap), _COLDEST)
         lows[day] = bent if gap < small else lows[day]
 
 

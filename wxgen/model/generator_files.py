@@ -74,7 +74,7 @@ def _cligen_rows(lines: list[str], first: int, labels: Sequence[str]) -> Array:
     return np.array(rows)
 
 
-def _add_cligen_weather(lines: list[str], first: int, model: Model) -> Model:
+def _add_cligen_weather(lines: list[str], first: int, chain: Markov, model: Model) -> Model:
     """In degF, langleys a day, and m s-1 by direction. Its SD of radiation is too small to be a day's."""
     high, low, high_sd, low_sd, sun = _cligen_rows(lines, first, _CLIGEN_WEATHER)
     dew_point = _cligen_rows(lines, first + 7, ["DEW PT"])[0]
@@ -85,17 +85,20 @@ def _add_cligen_weather(lines: list[str], first: int, model: Model) -> Model:
     high, low, dew_point = ((each - 32) / 1.8 * each.any() for each in (high, low, dew_point))
     return with_climate(
         model,
+        chain,
         Climate(high, low, high_sd / 1.8, low_sd / 1.8, sun * _LANGLEY / MEGAJOULES_A_DAY, wind, dew_point),
     )
 
 
-def _add_swat_weather(columns: Array, model: Model) -> Model:
+def _add_swat_weather(columns: Array, chain: Markov, model: Model) -> Model:
     """In degC, MJ m-2 a day and m s-1. Dew points that all lie from 0 to 1 are relative humidities."""
     high, low, high_sd, low_sd, *_, sun, moisture, wind = columns
     humidity = (
         {"hurs": 100 * moisture} if ((moisture >= 0) & (moisture <= 1)).all() else {"dew_point": moisture}
     )
-    return with_climate(model, Climate(high, low, high_sd, low_sd, sun / MEGAJOULES_A_DAY, wind, **humidity))
+    return with_climate(
+        model, chain, Climate(high, low, high_sd, low_sd, sun / MEGAJOULES_A_DAY, wind, **humidity)
+    )
 
 
 def parse_cligen(text: str) -> Model:
@@ -111,16 +114,18 @@ def parse_cligen(text: str) -> Model:
         for key, match in found.items()
         if match
     }
-    depth = _depths(25.4 * mean, 25.4 * deviation)
+    chain, depth = Markov(p01=after_dry, p11=after_wet), _depths(25.4 * mean, 25.4 * deviation)
     model = Model(
         name=lines[max(first - 3, 0)][:41].strip() or None,
         source="A CLIGEN station file",
         notes=(*_APPROXIMATED, *shape_notes(depth.forms())),
-        occurrence=Markov(p01=after_dry, p11=after_wet),
+        occurrence=chain,
         depth=depth,
         **site,
     )
-    return offering(model, partial(_add_cligen_weather, lines[: first + 80], first + len(_CLIGEN_ROWS)))
+    return offering(
+        model, partial(_add_cligen_weather, lines[: first + 80], first + len(_CLIGEN_ROWS), chain)
+    )
 
 
 def parse_swat_generator(text: str, station: str | None) -> Model:
@@ -157,4 +162,4 @@ def parse_swat_generator(text: str, station: str | None) -> Model:
         occurrence=chain,
         depth=depth,
     )
-    return offering(model, partial(_add_swat_weather, columns))
+    return offering(model, partial(_add_swat_weather, columns, chain))

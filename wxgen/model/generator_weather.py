@@ -22,8 +22,7 @@ from wxgen.model.weather import (
 
 _NOTE = (
     "The file has monthly means of the other weather, and SDs of some. Humidity comes from the dew point. "
-    "The "
-    "links with rain, between variables and from day to day are typical ones, and not this station's."
+    "The links with rain, between variables and from day to day are typical ones, and not this station's."
 )
 
 
@@ -47,6 +46,8 @@ _TYPICAL = {
 }
 _MONTHLY_SHARE, _MONTHLY_PERSISTENCE = 0.05, 0.6
 _WIND_VARIATION = 0.42
+# Humidity is a beta variate from this to 100%, whose SD is this share of the most that it could be.
+_DRIEST, _HUMIDITY_SPREAD = 5, 0.26
 
 
 class Climate(NamedTuple):
@@ -62,10 +63,9 @@ class Climate(NamedTuple):
     hurs: Array | None = None
 
 
-def with_climate(model: Model, climate: Climate) -> Model:
-    """A variable that is zero all year is one that the file does not have."""
-    assert isinstance(model.occurrence, Markov)
-    wet = mean_by_month(model.occurrence.wet_chances())
+def with_climate(model: Model, chain: Markov, climate: Climate) -> Model:
+    """`chain` is the file's own. A variable that is zero all year is one that the file does not have."""
+    wet = mean_by_month(chain.wet_chances())
     moments = {
         name: _about_the_curve(getattr(climate, name), getattr(climate, f"{name}_sd"))
         for name in ("tasmax", "tasmin")
@@ -79,7 +79,7 @@ def with_climate(model: Model, climate: Climate) -> Model:
         moments["rsds"] = climate.rsds, _bounded_sd(climate.rsds, clear_sky, 0.48)
     humidity = climate.hurs if climate.dew_point is None else _humidity(climate, climate.dew_point)
     if humidity is not None and humidity.any():
-        moments["hurs"] = humidity, _bounded_sd(humidity, 100, 0.26)
+        moments["hurs"] = humidity, _bounded_sd(humidity - _DRIEST, 100 - _DRIEST, _HUMIDITY_SPREAD)
     if climate.sfcWind.any():
         moments["sfcWind"] = climate.sfcWind, _WIND_VARIATION * climate.sfcWind
     tables: dict[str, WeatherVariable | None] = {
@@ -130,6 +130,13 @@ def _table(
             ((special.gammaincinv(shape, special.ndtr(QUANTILE_SCORES)) - shape) / shape**0.5).round(2),
             (12, 1),
         )
+    if name == "hurs":
+        size, share = (
+            _HUMIDITY_SPREAD**-2 - 1,
+            np.clip((mean[:, None] - _DRIEST) / (100 - _DRIEST), 0.07, 0.93),
+        )
+        values = special.betaincinv(size * share, size * (1 - share), special.ndtr(QUANTILE_SCORES))
+        quantiles = ((values - share) / (_HUMIDITY_SPREAD * np.sqrt(share * (1 - share)))).round(3)
     limits = (-np.inf, np.inf) if name.startswith("tas") else (0, 99 if name == "hurs" else np.inf)
     dry, rainy = (
         Distribution(

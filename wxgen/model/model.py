@@ -74,6 +74,12 @@ class Model(Part):
         """The names of the variables that the model makes, rain first."""
         return (RAIN, *(name for name in WEATHER if getattr(self.weather, name, None)))
 
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        # A model that an earlier wxgen pickled lacks the later keys.
+        fields = dict.fromkeys(type(self).model_fields) | state["__dict__"]
+        private = state.get("__pydantic_private__") or {"_on_request": OnRequest()}
+        super().__setstate__(state | {"__dict__": fields, "__pydantic_private__": private})
+
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some keys changed."""
         changed = super().replace(**changes)

@@ -82,7 +82,7 @@ class WeatherLaw:
     @property
     def nbytes(self) -> int:
         return (
-            sum(part.nbytes for law in self.variables.values() for part in law)
+            sum(part.nbytes for law in (*self.variables.values(), self.rain) for part in law)
             + 8 * self.daily.same_day.nbytes
         )
 

@@ -45,8 +45,7 @@ def as_station(record: WeatherArgument) -> tuple[Gauge, DailyWeather | None]:
     if RAIN not in series:
         raise InputError(
             f"the Dataset has no {RAIN} along time, and all other weather follows the rain; add it, or "
-            f"rename "
-            f"one of: {', '.join(map(str, record.data_vars))}"
+            f"rename one of: {', '.join(map(str, record.data_vars))}"
         )
     if unknown := [name for name in series if name not in (RAIN, *WEATHER, "time_bnds")]:
         warn(

@@ -56,7 +56,9 @@ def scenario_grid(
         levels["warming"], models = rises, tuple(map(with_offered_weather, models))
     for name, values in levels.items():
         if not values or len({f"{value:g}" for value in values}) < len(values):
-            raise InputError(f"{name} must list at least one factor, and none twice")
+            raise InputError(
+                f"{name} must list at least one factor, and none twice; for one a month, use perturb"
+            )
     grid = Scenarios()
     for combination in itertools.product(*levels.values()):
         factors = dict(zip(levels, combination, strict=True))

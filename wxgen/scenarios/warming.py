@@ -46,8 +46,6 @@ def change_weather(before: Model, after: Model, warming: Array) -> Model:
     was_wet, now_wet = (
         mean_by_month(predictor_moments(each, weather.threshold).chance[1]) for each in (before, after)
     )
-    if before.occurrence == after.occurrence:  # Any difference is then the sample's.
-        now_wet = was_wet
     tables, factor = weather.tables, np.ones(12)
     if warming.any():
         mean = np.mean(

@@ -7,7 +7,7 @@ with known correlations, and do not depend on the rain.
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,14 +29,28 @@ from wxgen.verification.reproduction import Provenance
 
 # The scores at which the CDF is checked. They are evenly spaced, and the middle one is 0.
 LEVELS = np.arange(-5, 6) / 2
-LAGS = {"day to day": 1, "over two days": 2, "month to month": 30}
+_LAG_WORDS = {1: "day to day", 2: "over two days", 30: "month to month"}
 _DAYS_AT_ONCE = 200_000
 _ROUNDING = 1e-4
 
-# Under a variable's name, (below or known, wet, month, level). Under two names and a lag, the pairs of scores
-# that agree in sign, those expected to, and all of them. Under a fault's words, its count. Under the name of
-# a variable that has no chance in it, the days that are not what its model gives.
-Key = str | tuple[str, str, int]
+EVERY_DAY = "every day"
+RAIN_WORDS = ("the day's rain", "rain the day before", "rain the day after", "the last 30 days' rain")
+
+
+class Key(NamedTuple):
+    """What is counted, by `kind`:
+
+    - "levels": for one variable, as (below or known, wet, month, level);
+    - "pairs" with another variable, and "rain": the pairs that agree in sign, those expected to, and all;
+    - "exact": the days of a variable with no chance in it that are not what its model gives;
+    - "fault": the days that break a limit, with the `words` that follow the count.
+    """
+
+    kind: str
+    words: str
+    variables: tuple[str, ...] = ()
+
+
 Counts = dict[Key, Array]
 
 
@@ -107,25 +121,36 @@ def _count(
             .cumsum(axis=-1)[..., :-1]
             for each in (least, found, most)
         )
-        yield name, np.stack([below - beyond, known - beyond])
+        yield Key("levels", "", (name,)), np.stack([below - beyond, known - beyond])
         middle = len(LEVELS) // 2
         signs[name] = np.where(found > middle, np.int8(1), np.int8(-1)) * (
             (least <= middle) & (most > middle)
         )
-    for first, second, lag in pairs_of(random):
+    for position, words in enumerate(RAIN_WORDS):
+        wetter = np.sign(
+            np.nan_to_num(predictors[position] - law.rain.mean[..., position].ravel()[cell])
+        ).astype(np.int8)
+        for name in random:
+            pairs = np.count_nonzero(products := signs[name] * wetter)
+            yield Key("rain", f"with {words}", (name,)), np.array([np.sum(products > 0), pairs / 2, pairs])
+    for first, second, lag in _pairs_of(random):
         products = signs[first][:, lag:] * signs[second][:, : axis.size - lag]
         chance = 0.5 + np.arcsin(law.correlation(first, second, lag)) / np.pi
         pairs = np.count_nonzero(products, axis=0)
-        yield (first, second, lag), np.array([np.sum(products > 0), pairs @ chance[day[lag:]], pairs.sum()])
+        words = _LAG_WORDS[lag] if first == second else f"with {second}{' the day before' * lag}"
+        yield (
+            Key("pairs", words, (first, second)),
+            np.array([np.sum(products > 0), pairs @ chance[day[lag:]], pairs.sum()]),
+        )
 
 
-def pairs_of(names: list[str]) -> list[tuple[str, str, int]]:
+def _pairs_of(names: list[str]) -> list[tuple[str, str, int]]:
     """Each variable with its own past, and with those before it on the same day and the day before."""
     return [
         pair
         for position, name in enumerate(names)
         for pair in (
-            *((name, name, lag) for lag in LAGS.values()),
+            *((name, name, lag) for lag in _LAG_WORDS),
             *((name, other, lag) for other in names[:position] for lag in (0, 1)),
         )
     ]
@@ -173,20 +198,20 @@ def _faults(
         return np.sum(np.abs(found - expected) > slack + _ROUNDING * np.abs(expected))
 
     if "tasmin" in values and "tasmax" in values:
-        yield "days have tasmin above tasmax", np.sum(values["tasmin"] > values["tasmax"])
+        yield Key("fault", "days have tasmin above tasmax"), np.sum(values["tasmin"] > values["tasmax"])
     if "rsds" in names and law.model.latitude is not None:
         limit = radiation_limit(law.model.latitude)[day] * (1 + _ROUNDING)
-        yield "days have more rsds than the top of the atmosphere allows", np.sum(values["rsds"] > limit)
+        yield (
+            Key("fault", "days have more rsds than the top of the atmosphere allows"),
+            np.sum(values["rsds"] > limit),
+        )
     for name in names:
         table = law.weather.tables[name]
         if isinstance(table, Repeating):
             expected = law.repeating(name)[leap, ordinal]
             if name == "tasmin" and law.weather.tasmax:
                 expected = np.minimum(expected, values["tasmax"])
-            yield (
-                name,
-                differing(values[name], expected, 2e-3),
-            )
+            yield (Key("exact", EVERY_DAY, (name,)), differing(values[name], expected, 2e-3))
         elif table.inputs:
             top, *site = law.evaporation
             inputs = np.zeros((len(ORDER), values[name].size), np.float32)
@@ -194,7 +219,4 @@ def _faults(
                 inputs[ORDER.index(each)] = values[each].ravel()
             expected = np.empty(values[name].size, np.float32)
             fill_evaporation(expected, inputs, np.tile(top[ordinal], len(values[name])), *site)
-            yield (
-                name,
-                differing(values[name].ravel(), expected),
-            )
+            yield (Key("exact", EVERY_DAY, (name,)), differing(values[name].ravel(), expected))

@@ -24,8 +24,9 @@ from wxgen.model import Model
 from wxgen.model.model import with_offered_weather
 from wxgen.verification.rain import RainChecks
 from wxgen.verification.reproduction import Provenance
+from wxgen.verification.scores import EVERY_DAY
 from wxgen.verification.stage_checks import Sample, StageChecks
-from wxgen.verification.weather import EVERY_DAY, WeatherChecks
+from wxgen.verification.weather import WeatherChecks
 
 CHECKS: list[type[StageChecks]] = [RainChecks, WeatherChecks]
 

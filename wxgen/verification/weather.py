@@ -13,13 +13,11 @@ from wxgen.common.year import MONTH_NAMES
 from wxgen.engine.weather import law_for
 from wxgen.model import Model
 from wxgen.model.weather import ORDER, Autoregressive
-from wxgen.verification.scores import LAGS, LEVELS, Counts, ScoreCounter
+from wxgen.verification.scores import LEVELS, Counts, ScoreCounter
 from wxgen.verification.stage_checks import Findings, Sample, StageChecks
 
 # In probability. The kernel's float32 and finite warm-up may be off by less than this.
 _SLACK = 2e-4
-EVERY_DAY = "every day"
-_LAG_WORDS = {lag: words for words, lag in LAGS.items()}
 
 
 class WeatherChecks(StageChecks):
@@ -39,15 +37,14 @@ class WeatherChecks(StageChecks):
         if sample.members.axis.steps_a_day > 1:
             raise InputError(
                 f"{self._names[0]} is made for whole days, and these steps are shorter; verify it as it was "
-                f"simulated"
+                "simulated"
             )
         if self._lacking and not (
             source and all(set(self._lacking) <= set(each.variables) for each in source.models)
         ):
             raise InputError(
                 f"the checks of {', '.join(self._names)} need {', '.join(self._lacking)}, which this "
-                f"ensemble neither "
-                "holds nor records the seed of; give the whole ensemble"
+                "ensemble neither holds nor records the seed of; give the whole ensemble"
             )
 
     def counter(self) -> ScoreCounter:
@@ -62,29 +59,23 @@ class WeatherChecks(StageChecks):
         rows, faults = {}, {}
         inflations = [_inflation(model) for model in self.sample.models]
 
-        def inflation(kind: int, *names: str) -> float:
-            return max(each[name][kind] for each in inflations for name in names if name in each)
-
-        for key, counts in self._counts.items():
-            if isinstance(key, tuple):
-                first, second, lag = key
-                window = _LAG_WORDS[lag] if first == second else f"with {second}{' the day before' * lag}"
-                agreeing, expected, pairs = counts
-                rows[first, window] = _test(
-                    agreeing, pairs, expected / max(pairs, 1), inflation(1, first, second)
-                )
-            elif key in WEATHER and not counts.ndim:
-                rows[key, EVERY_DAY] = counts, np.array(counts == 0)
-            elif key in WEATHER:
-                gaps, p_values = _test(counts[0], counts[1], special.ndtr(LEVELS), inflation(0, key))
-                for month, name in enumerate(MONTH_NAMES):
-                    least = np.unravel_index(np.argmin(p_values[:, month]), p_values[:, month].shape)
-                    rows[key, name] = (
-                        gaps[:, month][least],
-                        p_values[:, month][least] * p_values[:, month].size,
-                    )
+        for (kind, words, names), counts in self._counts.items():
+            if kind == "fault":
+                faults[words] = int(counts)
+                continue
+            if kind == "exact":
+                rows[names[0], words] = counts, np.array(counts == 0)
+                continue
+            inflation = max(each[name][kind] for each in inflations for name in names if name in each)
+            if kind == "levels":
+                gaps, p_values = _test(counts[0], counts[1], special.ndtr(LEVELS), inflation)
+                for month, gap, p_value in zip(
+                    MONTH_NAMES, gaps.swapaxes(0, 1), p_values.swapaxes(0, 1), strict=True
+                ):
+                    rows[names[0], month] = gap.flat[p_value.argmin()], p_value.min() * p_value.size
             else:
-                faults[key] = int(counts)
+                agreeing, expected, pairs = counts
+                rows[names[0], words] = _test(agreeing, pairs, expected / max(pairs, 1), inflation)
         ordered = sorted(rows, key=lambda row: list(WEATHER).index(row[0]))
         index = pd.MultiIndex.from_tuples(ordered, names=["statistic", "window"])
         return Findings(
@@ -102,8 +93,8 @@ def _needed_for(model: Model, name: str) -> list[str]:
     ]
 
 
-def _inflation(model: Model) -> dict[str, tuple[float, float]]:
-    """By variable, the most that memory multiplies the variance of a month's count, and of a count of pairs.
+def _inflation(model: Model) -> dict[str, dict[str, float]]:
+    """By variable and kind of count, the most by which memory multiplies its variance.
 
     Any function of normal scores is less correlated than they are, and an even one by the square.
     """
@@ -115,8 +106,9 @@ def _inflation(model: Model) -> dict[str, tuple[float, float]]:
         squares = 2 * np.sum(np.minimum(memory[:, own] + share, 1) ** 2) + 62 * share**2 / (
             1 - persistence**2
         )
+        all_year = 2 * memory[:, own].sum() - 1 + 31 * share * (1 + persistence) / (1 - persistence)
         # A pair has two ends, and either may be near another pair's.
-        found[name] = same_month, 2 * squares
+        found[name] = {"levels": same_month, "pairs": 2 * squares, "rain": all_year}
     return found
 
 

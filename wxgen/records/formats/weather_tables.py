@@ -185,8 +185,7 @@ def read_weather_column(table: Table, options: Options) -> Readings:
         if len(named) > 1 or None in named:
             raise InputError(
                 f"column {column.name} has cells in {', '.join(sorted(in_cells))}, which does not agree "
-                f"with its "
-                "name; convert it to one unit, or choose another column"
+                "with its name; convert it to one unit, or choose another column"
             )
         readings.units, readings.units_basis = named.pop(), "stated in the cells"
     titles = words(" ".join(table.titles))
@@ -197,7 +196,7 @@ def read_weather_column(table: Table, options: Options) -> Readings:
     ):
         warn(
             f"The title speaks of {other[0]}, and column {column.name} was taken as that of the air; check "
-            f"it."
+            "it."
         )
     readings.site |= _apsim_position(table)
     if (options.units or readings.units) in _IN_THOUSANDS:
