@@ -17,7 +17,7 @@ from wxgen.common.units import MM_PER_UNIT
 from wxgen.common.weather import RAIN
 from wxgen.model.file import is_model_text
 from wxgen.records import room
-from wxgen.records.formats import ghcn, source
+from wxgen.records.formats import ghcn, parquet, source
 from wxgen.records.formats.agencies import SWAT_HEADER, read_agency_table, read_swat
 from wxgen.records.formats.dssat import HEADER as DSSAT_HEADER
 from wxgen.records.formats.dssat import dssat_table
@@ -140,6 +140,8 @@ def open_source(file: Path, options: Options, *, dssat: bool = False) -> Source:
         return _netcdf_source(file, data)
     if source.is_workbook(data):
         return _table_source(_choose_sheet(source.sheet_texts(data), options.sheet))
+    if data.startswith(parquet.MAGIC):
+        return _table_source(find_table(parquet.parquet_text(data)), "Parquet")
     text = decode(data)
     del data
     head = text[:10_000]
