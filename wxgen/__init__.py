@@ -12,7 +12,9 @@ from wxgen.common.errors import DataWarning, InputError
 if TYPE_CHECKING:
     from wxgen import estimators, laws, model, papers, plots
     from wxgen.comparison.compare import compare
+    from wxgen.comparison.idf import idf
     from wxgen.comparison.storage import sequent_peak
+    from wxgen.ensemble.disaggregate import disaggregate
     from wxgen.ensemble.opening import models_of, open_ensemble
     from wxgen.ensemble.simulate import simulate
     from wxgen.ensemble.storm_table import simulate_storms
@@ -42,10 +44,12 @@ __all__ = [
     "__version__",
     "bootstrap",
     "compare",
+    "disaggregate",
     "estimators",
     "example",
     "export",
     "fit",
+    "idf",
     "laws",
     "load_model",
     "model",
@@ -75,6 +79,8 @@ _HOMES = {
     "Verification": "verification.verify",
     "bootstrap": "fitting.bootstrap",
     "compare": "comparison.compare",
+    "disaggregate": "ensemble.disaggregate",
+    "idf": "comparison.idf",
     "example": "model.file",
     "export": "exports.export",
     "fit": "fitting.fit",

@@ -13,13 +13,16 @@ from wxgen.reporting.plots import (
     spell_lengths,
     storage_yield,
 )
+from wxgen.reporting.subdaily_plots import daily_cycle, idf_curves
 from wxgen.reporting.weather_plots import frost_days, hot_spells, weather_cycle, weather_memory, wet_and_dry
 
 __all__ = [
     "annual_totals",
+    "daily_cycle",
     "exact_and_simulated",
     "frost_days",
     "hot_spells",
+    "idf_curves",
     "return_levels",
     "sample_years",
     "seasonal_cycle",

@@ -78,7 +78,7 @@ def test_hourly_rain_is_compared_by_days():
     hourly, daily = (
         wxgen.compare(wxgen.simulate(PULSES, years=70, seed=1, step=step), record) for step in ("1h", "1D")
     )
-    np.testing.assert_allclose(hourly.simulated, daily.simulated, rtol=1e-4)
+    np.testing.assert_allclose(hourly.simulated[daily.index], daily.simulated, rtol=1e-4)
 
 
 def test_a_short_ensemble_is_warned_of_lengthened_or_refused():

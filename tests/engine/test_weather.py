@@ -151,13 +151,11 @@ def test_a_repeating_variable_goes_by_date_or_by_count(count, leap_day, last):
     assert (made["2004-02-29"], made["2004-12-31"], made["2003-12-31"]) == (leap_day, last, 364)
 
 
-def test_a_variable_that_the_model_lacks_or_a_shorter_step_is_refused_with_the_remedy():
+def test_a_variable_that_the_model_lacks_is_refused_with_the_remedy():
     with pytest.raises(wxgen.InputError, match=r"and not pet; .* with a latitude"):
         wxgen.simulate(CHAIN, variables=["pr", "pet"])
     with pytest.raises(wxgen.InputError, match="variables must be one of"):
         wxgen.simulate(WARM, variables=["tmax"])
-    with pytest.raises(wxgen.InputError, match="give pr alone as variables"):
-        wxgen.simulate(WITH_STORMS, step="1h")
     hours = wxgen.simulate(WITH_STORMS, step="1h", variables="pr", years=3, seed=1)
     assert wxgen.verify(hours).reproduced
     assert wxgen.simulate_storms(WITH_STORMS, years=3, seed=1).equals(

@@ -5,9 +5,9 @@ from scipy import special
 
 from tests.weather import EVERYTHING, WARM, days
 from wxgen.common.sun import MEGAJOULES_A_DAY, extraterrestrial_radiation
+from wxgen.kernels.elementary import normal_score
 from wxgen.kernels.evaporation import fill_evaporation
 from wxgen.kernels.jit import kernel
-from wxgen.kernels.normal import normal_scores
 from wxgen.kernels.stream import PADDED_YEAR
 
 
@@ -59,7 +59,8 @@ def test_hargreaves_uses_each_days_own_sun_and_temperatures():
 @kernel
 def scores_of(out, words):
     for row in range(len(words)):
-        normal_scores(out[row], words[row])
+        for column in range(words.shape[1]):
+            out[row, column] = normal_score(words[row, column])
 
 
 def test_normal_scores_are_scipys_even_in_the_far_tails():

@@ -58,3 +58,12 @@ def test_weather_of_format_1_opens_whole_and_its_seed_makes_it_again():
         assert wxgen.models_of(stored) == model
         outcome = wxgen.verify(stored)
         assert (outcome.passed, outcome.reproduced, len(outcome.variables)) == (True, True, 7)
+
+
+def test_a_cascade_of_format_1_opens_whole_and_its_seed_makes_it_again():
+    model = wxgen.load_model(HERE / "format-1-cascade.toml")
+    assert (model.subdaily.minutes, model.subdaily.splits[1].timing[2]) == (30, (0.5, -0.5))
+    with wxgen.open_ensemble(HERE / "format-1-cascade.nc") as stored:
+        assert (wxgen.models_of(stored), stored.tasmax.dims) == (model, ("realization", "day"))
+        outcome = wxgen.verify(stored)
+        assert (outcome.passed, outcome.reproduced) == (True, True)

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from wxgen import DataWarning, InputError, __version__
-from wxgen.cli import ensembles, exports, models, records, run
+from wxgen.cli import ensembles, exports, models, records, run, subdaily
 from wxgen.cli.output import complain
 
 app = typer.Typer(
@@ -20,7 +20,9 @@ for command in (
     records.inspect,
     models.fit,
     ensembles.simulate,
+    subdaily.disaggregate,
     models.law,
+    subdaily.idf,
     ensembles.verify,
     ensembles.report,
     models.perturb,

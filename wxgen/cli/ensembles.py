@@ -79,8 +79,9 @@ def simulate(
 
 def say_written(path: Path, ensemble: "xr.Dataset", verb: str = "Wrote") -> None:
     from wxgen.ensemble.members import axis_of
+    from wxgen.ensemble.opening import as_dataset
 
-    members, years = ensemble.sizes["realization"], len(axis_of(ensemble).years)
+    members, years = ensemble.sizes["realization"], len(axis_of(as_dataset(ensemble)).years)
     scenarios = f"{ensemble.sizes['scenario']} scenarios of " if "scenario" in ensemble.dims else ""
     say(
         f"{verb} {path}: {scenarios}{members:,} x {years:,} years, seed {ensemble.attrs['seed']}, "
@@ -116,7 +117,8 @@ def report(
     overwrite: Overwrite = False,
 ) -> None:
     """Verify an ensemble, and write a self-contained HTML report on it."""
-    from wxgen.ensemble.members import scenarios_of, variables_in
+    from wxgen.ensemble.days import all_variables
+    from wxgen.ensemble.members import scenarios_of
 
     target = out or ensemble.with_suffix(".html")
     check_apart(target, ensemble, record)
@@ -133,7 +135,7 @@ def report(
         if scenario is not None:
             require.choice("--scenario", scenario, list(map(str, scenarios)))
         chosen = scenarios[scenario]
-        observed = read(record, record_options, variables_in(chosen), if_held=True) if record else None
+        observed = read(record, record_options, all_variables(chosen), if_held=True) if record else None
         outcome = wxgen.verify(chosen)
         page = wxgen.report(chosen, target, record=observed, verification=outcome, overwrite=overwrite)
         say(f"Wrote {page}")

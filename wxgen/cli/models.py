@@ -32,7 +32,7 @@ def fit(
     overwrite: Overwrite = False,
 ) -> None:
     """Fit a model to a record, and print its months beside the record's."""
-    check_apart(out, record)
+    check_apart(out, record, fitting.get("subdaily"))
     with claimed(out, overwrite=overwrite):
         model, _ = fit_record(record, record_options, fitting, listed(variables))
         say(f"Wrote {model.save(out)}")
@@ -41,7 +41,9 @@ def fit(
 def fit_record(
     path: Path, record_options: Flags, fitting: Flags, variables: Any
 ) -> tuple["wxgen.Model", "xr.DataArray | xr.Dataset"]:
+    """`fitting` is left as Python's options, for any later fits."""
     record = read(path, record_options, variables)
+    _read_subdaily(fitting, record_options)
     model = wxgen.fit(record, **fitting)
     if isinstance(variables, tuple):
         check_made(variables, model.variables)
@@ -50,6 +52,26 @@ def fit_record(
         method = f" (pet: {model.weather.pet.method})" if model.weather.pet else ""
         say(f"Also makes {', '.join(model.variables[1:])}{method}")
     return model, record
+
+
+def _read_subdaily(fitting: Flags, record_options: Flags) -> None:
+    options = {
+        key: fitting.pop(flag) for key in ("units", "column") if (flag := f"subdaily_{key}") in fitting
+    }
+    if fitting.pop("no_subdaily", False):
+        if "subdaily" in fitting:
+            raise InputError("--subdaily and --no-subdaily contradict each other; give one")
+        fitting["subdaily"] = False
+    if fitting.get("subdaily"):
+        try:
+            drop = record_options.get("drop_suspect", False)
+            fitting["subdaily"] = wxgen.read_record(fitting["subdaily"], drop_suspect=drop, **options)
+        except InputError as error:
+            raise InputError(
+                f"{error}. For this file, the flags are --subdaily-units and --subdaily-column"
+            ) from None
+    elif options:
+        raise InputError(f"--subdaily-{next(iter(options))} describes a record; give one with --subdaily")
 
 
 def load(path: Path, station: str | None, variables: Any = None) -> "wxgen.Model":

@@ -116,6 +116,15 @@ _GROUPS: dict[str, dict[str, Any]] = {
                 help="Of storms: " + _one_of(defaults.DURATION, "exponential", "negative-binomial", "none")
             ),
         ],
+        "subdaily": Annotated[
+            Path | None,
+            Option(metavar="RECORD", help="A sub-daily record from nearby, to fit the cascade to."),
+        ],
+        "subdaily_units": Annotated[str | None, Option(help="Its units, if it does not state them.")],
+        "subdaily_column": Annotated[str | None, Option(help="Its rain column, if it has several.")],
+        "no_subdaily": Annotated[
+            bool | None, Option("--no-subdaily", help="No cascade: storms are even pulses.")
+        ],
         "latitude": Annotated[float | None, Option(help="In degrees north; needed to compute pet.")],
         "elevation": Annotated[float | None, Option(help="In m, in place of the record's.")],
         "wind_height": Annotated[
@@ -146,7 +155,8 @@ _GROUPS: dict[str, dict[str, Any]] = {
         "start_year": Annotated[int | None, Option(help=f"The first year; {RUN.start_year} by default.")],
         "calendar": Annotated[str | None, Option(help=_one_of(RUN.calendar, "standard", "noleap"))],
         "step": Annotated[
-            str | None, Option(help=f"{RUN.step} by default; for Poisson storms also 1h, 5min and so on.")
+            str | None,
+            Option(help=f"{RUN.step} by default; for a cascade or Poisson storms also 1h, 5min and so on."),
         ],
     },
 }

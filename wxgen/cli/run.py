@@ -49,14 +49,14 @@ def run(
     """Fit, simulate, verify and report, in one go.
 
     Without --members, there are enough for 10,000 years in all, and for each draw to be as long as the
-    record. Storms fitted to a record keep its step, unless there is other weather.
+    record. A cascade or storms fitted to a record keep its step.
     An INPUT that is the folder's own model.toml is kept.
     """
     check_output(out, overwrite=True, folder=True)
     model_path, ensemble_path, report_path = (out.expanduser() / name for name in _OUTPUTS)
     outputs = [ensemble_path, report_path] + ([] if is_same(source, model_path) else [model_path])
     for path in outputs:
-        check_apart(path, source)
+        check_apart(path, source, fitting.get("subdaily"))
     require.number("false_alarm", false_alarm, 0, 1, exclusive=True)
     if isinstance(names := listed(variables), tuple):
         names = tuple(dict.fromkeys((RAIN, *names)))  # The report is built on the rain.
@@ -99,7 +99,9 @@ def _simulate(
         "seed": require.seed(running.get("seed")),
         "variables": variables,
     }
-    if record is not None and process_of(model).subdaily and not model.weather:
+    if record is not None and model.subdaily:
+        running.setdefault("step", f"{model.subdaily.minutes}min")
+    elif record is not None and process_of(model).subdaily:
         running.setdefault("step", f"{rain_of(record).step_seconds}s")
     # With draws this is not kept, but it refuses a bad step before the long fits.
     ensemble = wxgen.simulate(model, **running)
@@ -143,10 +145,13 @@ def _read(
 
 def _say_comparison(ensemble: "xr.Dataset", record: "Record") -> None:
     from wxgen.comparison.rain import HEADLINES
+    from wxgen.comparison.subdaily import HEADLINES as SUBDAILY_HEADLINES
     from wxgen.comparison.weather import HEADLINES as WEATHER_HEADLINES
 
     table = wxgen.compare(ensemble, record)
-    table = table.loc[[row for row in (*HEADLINES, *WEATHER_HEADLINES) if row in table.index]].dropna()
+    table = table.loc[
+        [row for row in (*HEADLINES, *SUBDAILY_HEADLINES, *WEATHER_HEADLINES) if row in table.index]
+    ].dropna()
     rows = (
         [
             f"{row.Index}, {row.units}",

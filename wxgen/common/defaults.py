@@ -34,6 +34,7 @@ class FitOptions:
     latitude: float | None = None
     elevation: float | None = None
     wind_height: float = WIND_HEIGHT
+    subdaily: Any = None
 
 
 RUN, FIT = RunOptions(), FitOptions()
@@ -42,6 +43,10 @@ DAILY_OCCURRENCE, SUBDAILY_OCCURRENCE = "markov", "poisson"
 WET_DAY_THRESHOLD, STORM_THRESHOLD = 0.1, 0.0
 DURATION = "exponential"
 YEARS_FOR_WETNESS = 5
+
+DURATIONS = ("5min", "10min", "30min", "1h", "3h", "6h", "12h", "1D")
+DAILY_DURATIONS = ("1D", "2D", "3D", "5D")
+RETURN_PERIODS = (2, 5, 10, 20, 50, 100)
 
 FALSE_ALARM = 0.001
 WINDOW_DAYS = 365

@@ -26,3 +26,15 @@ def seconds_in(length: Any) -> float | None:
     except (TypeError, ValueError, OverflowError):
         return None
     return None if found is pd.NaT else found.total_seconds()
+
+
+def format_duration(minutes: float) -> str:
+    """In the longest unit of which it is a whole number.
+
+    >>> [format_duration(each) for each in (90, 120, 2880)]
+    ['90min', '2h', '2D']
+    """
+    size, unit = next(
+        each for each in ((1440, "D"), (60, "h"), (1, "min")) if not minutes % each[0] or each[0] == 1
+    )
+    return f"{minutes / size:g}{unit}"

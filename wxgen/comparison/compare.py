@@ -14,8 +14,11 @@ from wxgen.common.types import Array
 from wxgen.common.weather import RAIN
 from wxgen.comparison.rain import fitted_rows, measure
 from wxgen.comparison.stretches import STRETCHES, Stretches, spread_over
+from wxgen.comparison.subdaily import SubdailyYears, common_steps, is_tuned
 from wxgen.comparison.weather import Series, is_fitted, measure_weather, repeating_in, weather_in_years
 from wxgen.comparison.years import Years, in_years
+from wxgen.engine.axis import format_step
+from wxgen.ensemble.days import with_daily_rain
 from wxgen.ensemble.members import Members, variables_in
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 from wxgen.ensemble.provenance import stored_models
@@ -41,6 +44,14 @@ def _table(observed: Measures, samples: Iterable[Measures], coverage: float) -> 
 def tabulate(observed: Years, stretches: list[Years], ensemble: xr.Dataset, coverage: float) -> pd.DataFrame:
     table = _table(measure(observed), map(measure, stretches), coverage)
     return table.assign(fitted=table.index.isin(fitted_rows(stored_models(ensemble.attrs, first=1))))
+
+
+def tabulate_subdaily(
+    observed: SubdailyYears, made: SubdailyYears, ensemble: xr.Dataset, coverage: float
+) -> pd.DataFrame:
+    table = _table(observed.measure(), (each.measure() for each in made.stretches(len(observed))), coverage)
+    cascade = any(model.subdaily for model in stored_models(ensemble.attrs, first=1))
+    return table.assign(fitted=[cascade and is_tuned(row) for row in table.index])
 
 
 def tabulate_weather(
@@ -80,6 +91,7 @@ def compare(ensemble: EnsembleArgument, record: WeatherArgument, *, coverage: fl
         An ensemble of one scenario, or its file.
     record
         A record of rain, or a Dataset. Each other variable that both have gets rows that begin with its name.
+        If both are sub-daily, there are rows for maxima by duration, wet hours, memory and the daily cycle.
     coverage
         The share of stretches between `low` and `high`.
 
@@ -91,6 +103,13 @@ def compare(ensemble: EnsembleArgument, record: WeatherArgument, *, coverage: fl
     dataset, (gauge, weather) = as_dataset(ensemble), as_station(record)
     years = in_years(gauge)
     table = tabulate(Years.of(years), _stretches(dataset, [RAIN], len(years)).like(years), dataset, coverage)
+    members = Members.of(dataset, [RAIN])
+    if (steps_a_day := common_steps(members, gauge)) > 1 and len(
+        seen := SubdailyYears.of_record(gauge, steps_a_day)
+    ):
+        made = SubdailyYears.of_ensemble(_long_enough(members, len(seen)), steps_a_day, STRETCHES * len(seen))
+        table = pd.concat([table, tabulate_subdaily(seen, made, dataset, coverage)])
+    dataset = with_daily_rain(dataset)
     if not (observed := weather_in_years(weather, variables_in(dataset)) if weather else {}):
         return table
     with warnings.catch_warnings():
@@ -111,12 +130,24 @@ def _stretches(dataset: xr.Dataset, names: list[str], span: int) -> Stretches:
     if not provenance or not provenance.reproduces(members):
         raise InputError(stretches.shortage)
     warn("The ensemble is too short for this record, so a longer one from its model and seed was compared.")
+    return Stretches(_made_again(provenance, members, span, "1D"), span)
+
+
+def _long_enough(members: Members, span: int) -> Members:
+    """If it is too short for a range, the daily rows have already found that it can be made again."""
+    if Stretches(members, span).enough or not (provenance := Provenance.of(members)):
+        return members
+    return _made_again(provenance, members, span, format_step(members.axis.steps_a_day))
+
+
+def _made_again(provenance: Provenance, like: Members, years: int, step: str) -> Members:
     longer = simulate(
         [provenance.models[each] for each in spread_over(np.arange(len(provenance.models)))],
-        years=span,
+        years=years,
         members=STRETCHES,
         seed=provenance.seed,
-        calendar=members.axis.calendar,
-        variables=names,
+        calendar=like.axis.calendar,
+        step=step,
+        variables=list(like.arrays),
     )
-    return Stretches(Members.of(longer, names), span)
+    return Members.of(longer, list(like.arrays))

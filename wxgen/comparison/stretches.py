@@ -8,6 +8,7 @@ import numpy as np
 from wxgen.common.types import Array
 from wxgen.common.weather import RAIN
 from wxgen.common.year import DAYS
+from wxgen.comparison.maxima import first_years
 from wxgen.comparison.years import LEAP_DAY, NO_SUCH_DAY, Years
 from wxgen.engine.block import Block
 from wxgen.engine.periods import daily_totals
@@ -20,10 +21,8 @@ _FEWEST, _AMPLE = 2, 20
 
 def read_years(members: Members, wanted: int) -> dict[str, Array]:
     """Each variable as (member, year, 366), from the first members and years that make up `wanted` years."""
-    members = members.whole_years()
-    axis = members.axis
-    length = min(len(axis.years), wanted)
-    part = members.select(slice(math.ceil(wanted / length)), stop=axis.new_year(axis.years.start + length))
+    part = first_years(members, wanted)
+    axis, length = part.axis, len(part.axis.years)
     years = {name: np.empty((len(part.numbers), length, DAYS + 1), np.float32) for name in members.arrays}
     for rows, year, found in part.stream(_as_years, label="Reading", batch=1):
         for name, days in found.items():

@@ -10,8 +10,8 @@ import numpy as np
 
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
-from wxgen.common.units import seconds_in
-from wxgen.common.year import DAYS, MONTH_OF_DAY, MONTH_STARTS, SECONDS_A_DAY
+from wxgen.common.units import format_duration, seconds_in
+from wxgen.common.year import DAYS, LEAP_YEAR_DAYS, MONTH_OF_DAY, MONTH_STARTS, SECONDS_A_DAY
 
 CALENDARS = {
     "standard": "standard",
@@ -36,8 +36,7 @@ def parse_step(step: Any) -> int:
 
 
 def format_step(steps_a_day: int) -> str:
-    minutes = 1440 // steps_a_day
-    return "1D" if steps_a_day == 1 else f"{minutes // 60}h" if minutes % 60 == 0 else f"{minutes}min"
+    return format_duration(1440 // steps_a_day)
 
 
 @dataclass(frozen=True)
@@ -68,6 +67,18 @@ class Axis:
 
     def part(self, start: int, stop: int) -> "Axis":
         return replace(self, first=self.first + start, size=max(stop - start, 0))
+
+    @property
+    def days(self) -> "Axis":
+        """The days that it touches."""
+        first, end = self.first // self.steps_a_day, -(-(self.first + self.size) // self.steps_a_day)
+        return Axis(self.calendar, 1, first, end - first)
+
+    def days_of_year(self) -> Array:
+        """Of a daily axis, each day's place in the 365-day year, where 29 February shares the 28th's."""
+        years, common = self.years, np.arange(DAYS)
+        days = np.concatenate([LEAP_YEAR_DAYS if leap else common for leap in self.is_leap(np.array(years))])
+        return days[-self.new_year(years.start) :][: self.size]
 
     def is_leap(self, year: Any) -> Any:
         return self.leap_years & (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0))

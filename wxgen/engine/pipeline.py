@@ -6,15 +6,17 @@ import numpy as np
 
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
 from wxgen.engine.axis import Axis, format_step
 from wxgen.engine.block import Block
+from wxgen.engine.cascade import CascadeStage
 from wxgen.engine.rain import RainStage
 from wxgen.engine.stage import Stage
 from wxgen.engine.variables import VARIABLES
 from wxgen.engine.weather import WeatherStage
 from wxgen.model import Model
 
-STAGES: list[Stage] = [RainStage(), WeatherStage()]
+STAGES: list[Stage] = [RainStage(), WeatherStage(), CascadeStage()]
 
 
 def variables_of(models: Sequence[Model]) -> tuple[str, ...]:
@@ -55,11 +57,12 @@ def make_block(
 
 
 def _plan(model: Model, axis: Axis, variables: Collection[str]) -> list[tuple[Stage, Axis]]:
-    """The stages up to the last that has a hand in these variables, each with the steps that it must make."""
+    """The stages that have a hand in these variables, each with the steps that it must make."""
     plan: list[tuple[Stage, Axis]] = []
     for stage in reversed(STAGES):
         made = stage.variables(model)
-        if made and (plan or any(name in variables for name in made)):
+        # Later stages build on the rain, and on nothing else that was not asked for.
+        if stage.is_needed(axis) and any(name in variables or (plan and name == RAIN) for name in made):
             plan.insert(0, (stage, axis))
             axis = stage.source_axis(axis)
     return plan

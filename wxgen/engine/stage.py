@@ -19,6 +19,10 @@ class Stage(ABC):
     def variables(self, model: Model) -> tuple[str, ...]:
         """Those that it makes or refines. A model without its table has none, and the stage is left out."""
 
+    def is_needed(self, axis: Axis) -> bool:
+        """A stage that only shortens the step is left out of a daily run."""
+        return True
+
     def check(self, model: Model, axis: Axis) -> None:  # noqa: B027
         """Refuse, before any work is done, what it cannot make."""
 

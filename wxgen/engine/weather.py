@@ -27,8 +27,7 @@ class WeatherStage(Stage):
     def check(self, model: Model, axis: Axis) -> None:
         if axis.steps_a_day > 1:
             raise InputError(
-                f"the model makes {', '.join(self.variables(model))} in steps of 1D only; use that step, or "
-                f"give {RAIN} alone as variables"
+                f"the model makes {', '.join(self.variables(model))} in steps of 1D only; use that step"
             )
 
     def source_axis(self, axis: Axis) -> Axis:

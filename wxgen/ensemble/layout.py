@@ -10,6 +10,7 @@ import xarray as xr
 
 from wxgen.engine.axis import Axis
 from wxgen.ensemble.chunks import plan_chunks, tile_shape
+from wxgen.ensemble.days import DAY, daily_part
 from wxgen.ensemble.members import axis_of, variables_in
 
 Tile = tuple[int, ...]
@@ -27,14 +28,24 @@ class Layout:
     sizes: dict[str, int]
     arrays: dict[str, da.Array]
     tile: Tile
+    # The name of the time axis in the file, and any weather that stays daily beside shorter steps.
+    clock: str = "time"
+    daily: "Layout | None" = None
 
     @classmethod
-    def of(cls, ensemble: xr.Dataset) -> "Layout":
+    def of(cls, ensemble: xr.Dataset, clock: str = "time") -> "Layout":
         axis, names = axis_of(ensemble), variables_in(ensemble)
         first = ensemble.variables[names[0]].transpose(..., "time")
         chunks, tile = _in_whole_tiles(first, axis)
         arrays = {name: ensemble.variables[name].transpose(*first.dims).chunk(chunks).data for name in names}
-        return cls(ensemble, axis, {str(name): size for name, size in first.sizes.items()}, arrays, tile)
+        days = daily_part(ensemble)
+        sizes = {clock if name == "time" else str(name): size for name, size in first.sizes.items()}
+        return cls(ensemble, axis, sizes, arrays, tile, clock, None if days is None else cls.of(days, DAY))
+
+    @property
+    def parts(self) -> list["Layout"]:
+        """Each is written as a stream of its own."""
+        return [self.daily, self] if self.daily else [self]
 
     @property
     def dimensions(self) -> tuple[str, ...]:
@@ -48,16 +59,20 @@ class Layout:
     @property
     def _labels(self) -> list[str]:
         coordinates = self.ensemble[next(iter(self.arrays))].coords
-        return [str(name) for name in coordinates if name not in self.dimensions]
+        return [str(name) for name in coordinates if name not in (*self.dimensions, "time")]
 
     @property
     def rest(self) -> xr.Dataset:
-        streamed = [*self.arrays, "time", "time_bnds"]
+        streamed = [*(name for part in self.parts for name in (*part.arrays, part.clock)), "time_bnds"]
         return self.ensemble.drop_vars(streamed, errors="ignore").reset_coords(self._labels)
 
     def attrs_of(self, name: str) -> dict[Any, Any]:
         labels = {"coordinates": " ".join(self._labels)} if self._labels else {}
         return {**self.ensemble.variables[name].attrs, **labels}
+
+    @property
+    def has_bounds(self) -> bool:
+        return self.clock == "time"
 
     @property
     def time_attrs(self) -> dict[Any, Any]:
@@ -66,7 +81,7 @@ class Layout:
             **self.ensemble.variables["time"].attrs,
             **clock,
             "standard_name": "time",
-            "bounds": "time_bnds",
+            **({"bounds": "time_bnds"} if self.has_bounds else {}),
         }
 
     @property

@@ -73,6 +73,10 @@ def axis_of(ensemble: xr.Dataset) -> Axis:
     """The regular axis of an ensemble, from its first, second and last times."""
     if ensemble.variables[variables_in(ensemble)[0]].size == 0:
         raise InputError("the ensemble is empty; select some members and times")
+    return axis_of_times(ensemble)
+
+
+def axis_of_times(ensemble: xr.Dataset) -> Axis:
     time, size = ensemble.variables["time"], ensemble.sizes["time"]
     dates: Any = [time[index].values[()] for index in (0, min(1, size - 1), size - 1)]
     if time.dtype.kind in "iuf":

@@ -10,12 +10,14 @@ from functools import partial
 from pathlib import Path
 
 import h5py
+import netCDF4
 import numpy as np
 from isal import isal_zlib
 from xarray.backends.locks import HDF5_LOCK
 
 from wxgen.common.netcdf import create_netcdf
 from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
 from wxgen.ensemble.layout import Layout, Tile
 from wxgen.ensemble.streaming import Chunks, Origin, stream_together
 
@@ -23,38 +25,43 @@ _TIME_TILE = 2**16
 
 
 def write_netcdf(layout: Layout, path: Path, progress: bool | None) -> None:
-    time_tile = min(layout.axis.size, _TIME_TILE)
+    with create_netcdf(path, layout.rest) as new:
+        for part in reversed(layout.parts):
+            _lay_out(part, new)
+    with h5py.File(path, "r+") as file:
+        for part in layout.parts:
+            _fill(part, file, progress)
+
+
+def _fill(layout: Layout, file: h5py.File, progress: bool | None) -> None:
     # Stored tiles bypass HDF5's conversions, so their bytes must be in the file's order.
     arrays = {name: array.astype(array.dtype.name) for name, array in layout.arrays.items()}
-    _lay_out(layout, path, time_tile)
-    with h5py.File(path, "r+") as file:
-        stored, deflate = {name: file[name] for name in arrays}, partial(_deflate_each, layout.tile)
-        # Tiles wait in memory for their turn, and only rain's are much smaller than their values.
-        batch = 3 if len(arrays) == 1 else 1
-        for tiles in stream_together(arrays, deflate, label="Writing", progress=progress, batch=batch):
-            for name, variable in stored.items():
-                _store(variable, tiles[name])
-        # Time comes last, so that a file left by a kill has no axis and cannot pass for complete.
-        for name, sides in (("time_bnds", (2,)), ("time", ())):
-            _store(file[name], _time_tiles(layout.times, layout.time_type, (time_tile, *sides)))
+    stored, deflate = {name: file[name] for name in arrays}, partial(_deflate_each, layout.tile)
+    # Tiles wait in memory for their turn, and only rain's are much smaller than their values.
+    batch = 3 if list(arrays) == [RAIN] else 1
+    for tiles in stream_together(arrays, deflate, label="Writing", progress=progress, batch=batch):
+        for name, variable in stored.items():
+            _store(variable, tiles[name])
+    # Time comes last, so that a file left by a kill has no axis and cannot pass for complete.
+    for name in (*["time_bnds"] * layout.has_bounds, layout.clock):
+        _store(file[name], _time_tiles(layout.times, layout.time_type, file[name].chunks))
 
 
-def _lay_out(layout: Layout, path: Path, time_tile: int) -> None:
-    with create_netcdf(path, layout.rest) as file:
-        for name, size in {**layout.sizes, "bnds": 2}.items():
-            if name not in file.dimensions:
-                file.createDimension(str(name), size)
-        deflated = partial(file.createVariable, compression="zlib", complevel=1)
-        deflated("time", layout.time_type, ("time",), chunksizes=(time_tile,), shuffle=True).setncatts(
-            layout.time_attrs
-        )
-        deflated("time_bnds", layout.time_type, ("time", "bnds"), chunksizes=(time_tile, 2), shuffle=True)
-        # Shuffling would scatter each dry step's four zero bytes, and make the file larger.
-        for name, array in layout.arrays.items():
-            created = deflated(
-                name, array.dtype.name, layout.dimensions, chunksizes=layout.tile, shuffle=False
-            )
-            created.setncatts(layout.attrs_of(name))
+def _lay_out(layout: Layout, file: netCDF4.Dataset) -> None:
+    for name, size in {**layout.sizes, "bnds": 2}.items():
+        if name not in file.dimensions:
+            file.createDimension(str(name), size)
+    deflated = partial(file.createVariable, compression="zlib", complevel=1)
+    clock, time_tile = layout.clock, min(layout.axis.size, _TIME_TILE)
+    deflated(clock, layout.time_type, (clock,), chunksizes=(time_tile,), shuffle=True).setncatts(
+        layout.time_attrs
+    )
+    if layout.has_bounds:
+        deflated("time_bnds", layout.time_type, (clock, "bnds"), chunksizes=(time_tile, 2), shuffle=True)
+    # Shuffling would scatter each dry step's four zero bytes, and make the file larger.
+    for name, array in layout.arrays.items():
+        created = deflated(name, array.dtype.name, layout.dimensions, chunksizes=layout.tile, shuffle=False)
+        created.setncatts(layout.attrs_of(name))
 
 
 def _deflate_each(tile: Tile, chunks: Chunks, origin: Origin) -> dict[str, list[tuple[Origin, bytes]]]:

@@ -3,6 +3,7 @@
 import json
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,6 +14,7 @@ from wxgen.common.types import PathArgument
 from wxgen.common.weather import RAIN
 from wxgen.engine.variables import VARIABLES
 from wxgen.ensemble.chunks import plan_chunks
+from wxgen.ensemble.days import DAY, daily_part, day_coordinates, within_time
 from wxgen.ensemble.lazy_time import time_coordinates
 from wxgen.ensemble.members import axis_of, is_summary, scenarios_of, variables_in
 from wxgen.ensemble.provenance import (
@@ -50,20 +52,54 @@ def open_ensemble(path: PathArgument) -> xr.Dataset:
         raise InputError(f"{file} is not a complete {kind}; {remedy}") from None
 
 
+def is_ensemble_file(path: PathArgument) -> bool:
+    """Whether wxgen wrote it, since a record may be NetCDF too."""
+    if Path(path).expanduser().is_dir():
+        return True
+    try:
+        with Source.of(existing_file(path)).opened() as stored:
+            return "ensemble_format" in stored.attrs
+    except DAMAGED:
+        return False
+
+
+def is_ensemble(source: object) -> bool:
+    """Whether it is a path, or has members or scenarios. One series alone is always a record."""
+    if isinstance(source, str | PathLike):
+        if not is_ensemble_file(source):
+            raise InputError(
+                f"{source} is not an ensemble that wxgen wrote; read a record with wxgen.read_record"
+            )
+        return True
+    return isinstance(source, xr.Dataset | xr.DataArray) and bool(
+        {"realization", "scenario"} & set(source.dims)
+    )
+
+
 def _detached(source: Source, stored: xr.Dataset) -> xr.Dataset:
     """The stored dataset, decoded, with its labels in memory and its values lazy."""
     if int(stored.attrs.get("ensemble_format", 1)) > ENSEMBLE_FORMAT:
         raise InputError("it was written by a newer wxgen; upgrade to read it")
-    axis, chunks, whole = None, {}, list(map(str, stored.data_vars))
+    axis, days, chunks, whole = None, None, {}, list(map(str, stored.data_vars))
     if not (is_summary(stored) and "year" in stored.dims):
         axis, whole = axis_of(stored), variables_in(stored)
         along_members, along_time = plan_chunks(stored.sizes.get("realization", 1), axis)
         chunks = {"scenario": 1, "realization": along_members, "time": along_time}
+        if (daily := daily_part(stored)) is not None:
+            days, whole = axis_of(daily), [*whole, *variables_in(daily)]
+            daily_chunks = plan_chunks(stored.sizes.get("realization", 1), days)
+            stored = stored.drop_vars(DAY)
         stored = stored.drop_vars(["time", "time_bnds"], errors="ignore")
+
+    def chunks_of(variable: xr.Variable) -> dict[str, Any]:
+        if days and DAY in variable.dims:
+            return {"scenario": 1, "realization": daily_chunks[0], DAY: daily_chunks[1]}
+        return chunks
+
     ours = "ensemble_format" in stored.attrs
     variables = {
-        name: source.lazy(str(name), each, chunks, ours=ours and name in whole)
-        if each.dtype.kind in "biuf" and {"time", "year"} & (set(each.dims) - {name})
+        name: source.lazy(str(name), each, chunks_of(each), ours=ours and name in whole)
+        if each.dtype.kind in "biuf" and {"time", "year", *[DAY] * bool(days)} & (set(each.dims) - {name})
         else each.compute()
         for name, each in stored.variables.items()
     }
@@ -72,7 +108,8 @@ def _detached(source: Source, stored: xr.Dataset) -> xr.Dataset:
     )
     _complete_earlier_labels(dataset)
     dataset.encoding["source"] = str(source.path)
-    return dataset if axis is None else dataset.assign_coords(time_coordinates(axis))
+    dataset = dataset if axis is None else dataset.assign_coords(time_coordinates(axis))
+    return dataset if days is None else dataset.assign_coords(day_coordinates(days))
 
 
 def _complete_earlier_labels(dataset: xr.Dataset) -> None:
@@ -96,7 +133,9 @@ def as_dataset(ensemble: EnsembleArgument) -> xr.Dataset:
         raise InputError(
             f"expected an ensemble from wxgen.simulate, or its path, not {type(ensemble).__name__}"
         )
-    return ensemble
+    # The daily weather alone, taken from beside shorter steps.
+    daily = None if RAIN in ensemble else daily_part(ensemble)
+    return ensemble if daily is None else within_time(daily, ensemble)
 
 
 def models_of(ensemble: EnsembleArgument) -> ModelArgument:

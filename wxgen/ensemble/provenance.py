@@ -18,6 +18,9 @@ ENSEMBLE_FORMAT = 1
 SCENARIO_STARTS = "first_model_of_scenario"
 # An attribute of `realization` where members differ in their models. It outlives the `model` coordinate.
 MODEL_COUNT = "number_of_models"
+# An attribute of an ensemble whose daily totals did not come from its model.
+DISAGGREGATED = "disaggregated"
+ONE_SERIES, AN_ENSEMBLE = "from one series of days", "from an ensemble of days"
 
 _text = lru_cache(maxsize=256)(Model.to_toml)
 _parsed = lru_cache(maxsize=4096)(partial(parse_model, name="the ensemble's model"))

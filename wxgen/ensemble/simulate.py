@@ -17,11 +17,12 @@ from wxgen.common import require
 from wxgen.common.defaults import RUN, RunOptions
 from wxgen.common.errors import InputError, warn
 from wxgen.common.types import Array
-from wxgen.common.weather import ALL, check_made, checked_variables
+from wxgen.common.weather import ALL, RAIN, WEATHER, check_made, checked_variables
 from wxgen.engine.axis import CALENDARS, Axis, parse_step
 from wxgen.engine.pipeline import check_simulable, make_block, variables_of
 from wxgen.engine.variables import VARIABLES
 from wxgen.ensemble.chunks import MOST_LABELS, check_chunk_count, plan_chunks
+from wxgen.ensemble.days import beside
 from wxgen.ensemble.lazy_time import time_coordinates
 from wxgen.ensemble.provenance import (
     MODEL_COUNT,
@@ -235,7 +236,8 @@ def simulate(
     calendar
         "standard" or "noleap".
     step
-        "1D", or for Poisson storms any whole minutes that divide a day, such as "1h".
+        "1D"; or for a cascade or Poisson storms, any whole minutes that divide a day, such as "1h". A cascade
+        goes no shorter than its record. The other variables then stay daily, on a dimension `day`.
     variables
         Which of `model.variables` to make; by default, all. A list, or "all", also brings in the weather of a
         model that was loaded from a CLIGEN or SWAT+ file.
@@ -255,9 +257,31 @@ def simulate(
     """
     options = RunOptions(years, members, seed, start_year, calendar, step)
     asked = None if variables is None else checked_variables(variables) or ALL
+    _, seed, axis = check_run_options(options)
+    options = replace(options, seed=seed)
+    if axis.steps_a_day == 1:
+        return _ensemble(model, chunks, options, asked)
+    lists = model.values() if isinstance(model, Mapping) else [model]
+    models = [each for own in lists for each in _models_for(own, asked)]
+    names = _shared_variables(models, asked) if models else (RAIN,)
+    if not set(names) & set(WEATHER):
+        return _ensemble(model, chunks, options, [RAIN] if names == (RAIN,) else asked)
+    steps = _ensemble(model, chunks, options, [RAIN])
+    daily_chunks = chunks and {key: size for key, size in chunks.items() if key != "time"}
+    daily = _ensemble(
+        model, daily_chunks, replace(options, step="1D"), [name for name in names if name != RAIN]
+    )
+    both = beside(steps, daily).assign_attrs(daily.attrs, step=steps.attrs["step"])
+    return both if RAIN in names else both.drop_dims("time")
+
+
+def _ensemble(
+    model: ModelArgument, chunks: Mapping[str, int] | None, options: RunOptions, variables: Any
+) -> xr.Dataset:
+    """With all its variables at one step."""
     if isinstance(model, Mapping):
-        return _scenarios(model, chunks, options, asked)
-    run = plan_run(model, options, asked)
+        return _scenarios(model, chunks, options, variables)
+    run = plan_run(model, options, variables)
     arrays = _labelled(_lazy_arrays(run, chunks), run.models, "realization", "time")
     coordinates = time_coordinates(run.axis, xr.Coordinates(_member_coordinates(run)))
     return xr.Dataset(arrays, coordinates, describe(run.models, run.seed, run.axis, run.variables))

@@ -16,7 +16,7 @@ from wxgen.common.year import SECONDS_A_DAY
 from wxgen.engine.axis import Axis
 from wxgen.engine.rain import simulator_for
 from wxgen.ensemble.chunks import check_chunk_count, plan_chunks
-from wxgen.ensemble.provenance import describe
+from wxgen.ensemble.provenance import as_models, describe
 from wxgen.ensemble.simulate import Run, plan_run
 from wxgen.ensemble.streaming import Origin, stream
 from wxgen.kernels.quantiles import SMALLEST_DEPTH
@@ -41,7 +41,8 @@ def simulate_storms(
 
     Columns are `realization`, `start` (to the second), `duration` (days; 0 for a model without durations)
     and `depth` (mm). The table lists the storms that arrive within the run: the ensemble also holds the tail
-    of any that began before it, and lacks the part of any that outlasts it.
+    of any that began before it, and lacks the part of any that outlasts it. With a cascade, the storms give
+    only each day's total, and the cascade decides when in the day it falls.
 
     The table is in memory, and may have 100 million rows. It is made in `chunks` on dask's current scheduler;
     neither they nor the `step` that they are counted in change it.
@@ -50,7 +51,12 @@ def simulate_storms(
     >>> list(wxgen.simulate_storms(wxgen.example("al-wajh"), years=10, seed=1))
     ['realization', 'start', 'duration', 'depth']
     """
-    run = plan_run(model, RunOptions(years, members, seed, start_year, calendar, step), [RAIN])
+    # Storms are the same at any step, even one that a cascade could not make.
+    run = plan_run(
+        [each.replace(subdaily=None) for each in as_models(model)],
+        RunOptions(years, members, seed, start_year, calendar, step),
+        [RAIN],
+    )
     expected = (
         run.members * len(run.axis.years) * np.mean([process_of(each).storms_a_year() for each in run.models])
     )
@@ -69,7 +75,7 @@ def simulate_storms(
     columns = {name: columns.pop(name)[order] for name in list(columns)}
     columns["start"] = _clock(run).dates(columns["start"])
     table = pd.DataFrame(columns, copy=False)
-    table.attrs = describe(run.models, run.seed, run.axis)
+    table.attrs = describe(as_models(model), run.seed, run.axis)
     return table
 
 

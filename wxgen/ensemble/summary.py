@@ -14,6 +14,7 @@ from wxgen.common.types import Array
 from wxgen.engine.axis import Axis
 from wxgen.engine.variables import VARIABLES, Variable
 from wxgen.ensemble.chunks import MOST_LABELS, check_chunk_count
+from wxgen.ensemble.days import parts_of
 from wxgen.ensemble.members import Members, scenarios_of
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 
@@ -30,7 +31,15 @@ def summarize(ensemble: EnsembleArgument, *, by: str = "year") -> xr.Dataset:
     >>> wxgen.summarize(ensemble, by="month").total.shape
     (4, 50, 12)
     """
-    dataset = as_dataset(ensemble)
+    summary, *daily = (_summarize(part, by) for part in parts_of(as_dataset(ensemble)))
+    return (
+        xr.merge([summary, *daily], join="inner", compat="override", combine_attrs="override")
+        if daily
+        else summary
+    )
+
+
+def _summarize(dataset: xr.Dataset, by: str) -> xr.Dataset:
     periods = 12 if require.choice("by", by, ("year", "month")) == "month" else 1
     parts = [Members.of(scenario).whole_years() for scenario in scenarios_of(dataset).values()]
     years = parts[0].axis.years

@@ -10,6 +10,7 @@ from wxgen.common.files import check_room, claimed, size_of, staged, writing_to
 from wxgen.common.types import PathArgument
 from wxgen.ensemble import zarr_store
 from wxgen.ensemble.chunks import check_chunk_count
+from wxgen.ensemble.days import DAY, daily_part
 from wxgen.ensemble.layout import Layout, Tile
 from wxgen.ensemble.members import axis_of, is_summary, variables_in
 from wxgen.ensemble.netcdf import deflate_tiles, write_netcdf
@@ -68,13 +69,14 @@ def write(
 
 def _write_steps(dataset: xr.Dataset, target: Path, resume: bool, progress: bool | None) -> None:
     layout = Layout.of(dataset)
-    arrays, others = layout.arrays.values(), layout.rest.nbytes
+    arrays = [(array, part.tile) for part in layout.parts for array in part.arrays.values()]
+    others = layout.rest.nbytes
     # Most jobs would fit even uncompressed. For the others, one chunk shows how well they compress.
     check_room(
         target,
-        sum(array.nbytes for array in arrays) + others,
+        sum(array.nbytes for array, _ in arrays) + others,
         lambda: (
-            sum(_compressed_size(array, layout.tile) for array in arrays)
+            sum(_compressed_size(*each) for each in arrays)
             + others
             - resume * size_of(zarr_store.unfinished(target))
         ),
@@ -114,6 +116,20 @@ def _is_finished(dataset: xr.Dataset, target: Path, progress: bool | None) -> bo
     store can lose a chunk, so every value is compared."""
     try:
         stored = open_ensemble(target)
+    except InputError:
+        return False
+    if (days := daily_part(dataset)) is None:
+        return _holds(stored, dataset, progress)
+    stored_days = daily_part(stored)
+    return (
+        stored_days is not None
+        and _holds(stored_days, days, progress)
+        and _holds(stored.drop_dims(DAY), dataset.drop_dims(DAY), progress)
+    )
+
+
+def _holds(stored: xr.Dataset, dataset: xr.Dataset, progress: bool | None) -> bool:
+    try:
         ours, theirs = (each.drop_dims("time", errors="ignore") for each in (dataset, stored))
         if not (
             variables_in(stored) == (names := variables_in(dataset))

@@ -64,7 +64,9 @@ def _plan_of(layout: Layout) -> dict[str, Any]:
         "random stream": int(ensemble.attrs.get("stream_version", 0)),
         "period, step or calendar": repr(layout.axis),
         "number of members": list(layout.first.shape[:-1]),
-        "chunking or processing": " ".join(array.name for array in layout.arrays.values()),
+        "chunking or processing": " ".join(
+            array.name for part in layout.parts for array in part.arrays.values()
+        ),
     }
 
 
@@ -78,8 +80,18 @@ def write_zarr(layout: Layout, target: Path, resume: bool, progress: bool | None
             )
     else:
         shutil.rmtree(folder, ignore_errors=True)
-        _lay_out(layout, folder)
+        layout.rest.drop_encoding().to_zarr(folder, zarr_format=2, consolidated=False)
+        clocks = [_lay_out(part, folder) for part in layout.parts]
+        hold_back(folder)
+        for part, (time, bounds) in zip(layout.parts, clocks, strict=True):
+            _write_times(part, time, bounds)
         (folder / _PLAN).write_text(json.dumps(plan))
+    for part in layout.parts:
+        _fill(part, folder, plan, progress)
+    publish(folder, target)
+
+
+def _fill(layout: Layout, folder: Path, plan: dict[str, Any], progress: bool | None) -> None:
     store = partial(_store_chunk, (folder, plan))
     options: dict[str, Any] = {"progress": progress, "done": _done(folder, layout), "batch": _BLOCKS_A_THREAD}
     for _ in stream_together(layout.arrays, store, label="Writing", **options):
@@ -89,7 +101,6 @@ def write_zarr(layout: Layout, target: Path, resume: bool, progress: bool | None
     for name in layout.arrays:
         for leftover in (folder / name).glob("*.partial"):
             leftover.unlink()
-    publish(folder, target)
 
 
 def open_to_fill(path: PathArgument) -> zarr.Array:
@@ -123,8 +134,8 @@ def _plain(attrs: dict[Any, Any]) -> dict[str, Any]:
     return {str(name): value.tolist() if hasattr(value, "tolist") else value for name, value in attrs.items()}
 
 
-def _lay_out(layout: Layout, folder: Path) -> None:
-    layout.rest.drop_encoding().to_zarr(folder, zarr_format=2, consolidated=False)
+def _lay_out(layout: Layout, folder: Path) -> tuple[Any, Any]:
+    """Returns the arrays of its times and of any bounds."""
     group, size = zarr.open_group(str(folder), mode="a", zarr_format=2), layout.axis.size
 
     def create(name: str, dimensions: tuple[str, ...], attrs: dict[Any, Any], **options: Any) -> Any:
@@ -149,18 +160,20 @@ def _lay_out(layout: Layout, folder: Path) -> None:
         "fill_value": None,
         "config": {"write_empty_chunks": True},
     }
-    time = create(
-        "time", ("time",), layout.time_attrs, shape=(size,), chunks=(min(size, _TIME_CHUNK),), **clock
-    )
-    bounds = create(
-        "time_bnds", ("time", "bnds"), {}, shape=(size, 2), chunks=(min(size, _TIME_CHUNK), 2), **clock
-    )
-    hold_back(folder)
-    for start in range(0, size, _TIME_CHUNK):
+    name, chunk = layout.clock, min(size, _TIME_CHUNK)
+    time = create(name, (name,), layout.time_attrs, shape=(size,), chunks=(chunk,), **clock)
+    if not layout.has_bounds:
+        return time, None
+    return time, create("time_bnds", (name, "bnds"), {}, shape=(size, 2), chunks=(chunk, 2), **clock)
+
+
+def _write_times(layout: Layout, time: Any, bounds: Any) -> None:
+    for start in range(0, layout.axis.size, _TIME_CHUNK):
         edges = layout.times[start : start + _TIME_CHUNK + 1]
         numbers = np.arange(edges.start, edges.stop, edges.step)
         time[start : start + _TIME_CHUNK] = numbers[:-1]
-        bounds[start : start + _TIME_CHUNK] = np.column_stack([numbers[:-1], numbers[1:]])
+        if bounds is not None:
+            bounds[start : start + _TIME_CHUNK] = np.column_stack([numbers[:-1], numbers[1:]])
 
 
 def _done(folder: Path, layout: Layout) -> Array:

@@ -7,10 +7,11 @@ from pathlib import Path
 import xarray as xr
 
 from wxgen.common import require
-from wxgen.common.errors import InputError
+from wxgen.common.errors import InputError, warn
 from wxgen.common.files import check_apart, check_output, check_room, sole_writer
 from wxgen.common.types import PathArgument
-from wxgen.ensemble.members import Members, axis_of, scenarios_of
+from wxgen.ensemble.days import all_variables
+from wxgen.ensemble.members import Members, axis_of, scenarios_of, variables_in
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 from wxgen.exports import csv, parquet, pywr, raven, swat2012, swat_plus, swmm
 from wxgen.exports.folder import staged_files
@@ -82,6 +83,9 @@ def _jobs(
 ) -> dict[Path, Job]:
     """Each scenario's job, by its subfolder."""
     axis_of(dataset)  # Refuses an empty ensemble, which would have no scenario to find fault with.
+    taken = [name for name in variables_in(dataset) if name in (target.variables or [name])]
+    if taken and (left_out := [name for name in all_variables(dataset) if name not in taken]):
+        warn(f"The export leaves out {', '.join(left_out)}. Without the rain, csv and parquet take them.")
     scenarios = scenarios_of(dataset)
     folders = [""] if None in scenarios else folder_names(map(str, scenarios))
     return {

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import dask.array as da
 import numpy as np
@@ -14,15 +14,19 @@ from wxgen.common.errors import InputError
 from wxgen.common.types import Array
 from wxgen.comparison.years import Years, in_years
 from wxgen.ensemble.streaming import Origin, stream
+from wxgen.fitting.cascade import fit_cascade
 from wxgen.fitting.fit import fit_and_warn, read_station
 from wxgen.fitting.rain import Recipe, follow
+from wxgen.fitting.subdaily import FEWEST_WET_DAYS, wet_days_in
 from wxgen.fitting.weather import WeatherRecipe, fit_weather, short_months
 from wxgen.fitting.wetness import Tuning
-from wxgen.model import Model
+from wxgen.model import Cascade, Model
 from wxgen.records.gauge import Gauge
 from wxgen.records.station import DailyWeather, WeatherArgument
 
 _FEWEST_YEARS = 4
+# Fewer than a lone fit's, since the resampling moves a cascade far more than the tuning's own chance does.
+_TUNING_YEARS = 100
 
 
 def bootstrap(
@@ -41,7 +45,8 @@ def bootstrap(
     Parameters
     ----------
     record
-        As for `fit`. All variables of a Dataset are resampled together, by the same years.
+        As for `fit`. All variables of a Dataset are resampled together, by the same years, and a cascade is
+        fitted again too.
     draws
         The number of models.
     seed
@@ -62,7 +67,8 @@ def bootstrap(
         raise InputError(
             f"the record has {gauge.valid_years:.1f} years, and resampling needs {_FEWEST_YEARS}; use fit"
         )
-    best, recipe, tuning, weather_recipe = fit_and_warn(gauge, weather, options)
+    best, recipe, tuning, weather_recipe, fine = fit_and_warn(gauge, weather, options)
+    cascade = _Subdaily(fine, best.subdaily, fine.dates is gauge.dates) if fine and best.subdaily else None
     gauge = recipe.occurrence.steps_of(gauge)
     years = gauge.years_with_data
     block, size = _plan(len(years), Years.of(in_years(gauge)).lag_one())
@@ -72,6 +78,7 @@ def bootstrap(
         replace(recipe, wetness=tuning is not None),
         tuning,
         weather_recipe,
+        cascade,
         years,
         block,
         size,
@@ -103,6 +110,7 @@ def _refit(
     recipe: Recipe,
     start: Tuning | None,
     weather: WeatherRecipe | None,
+    cascade: "_Subdaily | None",
     years: Array,
     block: int,
     size: float,
@@ -117,12 +125,37 @@ def _refit(
     chosen = years[np.add.outer(firsts, np.arange(block)).ravel()[:count] % len(years)]
     days, numbers = _days_of(gauge.year, chosen)
     model = follow(replace(gauge.take(days), year=numbers), recipe, start)[0]
+    if cascade:
+        model = cascade.refit(model, chosen, np.random.default_rng([seed, *draw, 1]))
     if weather is None:
         return model
     # Years with weather but no rain are resampled apart, so that the rain's draw is the same without them.
     others = np.setdiff1d(weather.record.year, years)
     chosen = np.append(chosen, random.choice(others, round(len(others) * count / len(years))))
     return fit_weather(model, weather, _resampled_weather(weather.record, chosen))
+
+
+class _Subdaily(NamedTuple):
+    """The record that the `best` cascade was fitted to, and whether that `is_the_rains` own."""
+
+    record: Gauge
+    best: Cascade
+    is_the_rains: bool
+
+    def refit(self, model: Model, chosen: Array, random: np.random.Generator) -> Model:
+        """Another gauge's years are drawn apart. A draw with too little rain keeps the best cascade."""
+        years = self.record.years_with_data
+        days, numbers = _days_of(
+            self.record.year, chosen if self.is_the_rains else random.choice(years, len(years))
+        )
+        resampled = replace(self.record.take(days), year=numbers)
+        if wet_days_in(resampled) < FEWEST_WET_DAYS:
+            return model.replace(subdaily=self.best)
+        return model.replace(
+            subdaily=fit_cascade(resampled, self.best.resolution, _TUNING_YEARS).replace(
+                source=self.best.source
+            )
+        )
 
 
 def _days_of(year: Array, chosen: Array) -> tuple[Array, Array]:

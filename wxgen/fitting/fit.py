@@ -8,10 +8,11 @@ from wxgen.common.defaults import FIT, FitOptions
 from wxgen.common.errors import warn
 from wxgen.fitting.drift import drift_notes
 from wxgen.fitting.rain import Recipe, follow, settle
+from wxgen.fitting.subdaily import add_cascade, settle_subdaily
 from wxgen.fitting.weather import WeatherRecipe, fit_weather, settle_weather
 from wxgen.fitting.wetness import Tuning
 from wxgen.model import Model
-from wxgen.records.gauge import Gauge
+from wxgen.records.gauge import Gauge, RecordArgument
 from wxgen.records.station import DailyWeather, WeatherArgument, as_station
 
 
@@ -29,6 +30,7 @@ def fit(
     latitude: float | None = None,
     elevation: float | None = None,
     wind_height: float = FIT.wind_height,
+    subdaily: bool | RecordArgument | None = None,
 ) -> Model:
     """Fit a model to a record of rain, or of rain and other weather.
 
@@ -63,6 +65,9 @@ def fit(
         whose record has no `pet` computes one.
     wind_height
         That of the anemometer in m, for Penman-Monteith evaporation.
+    subdaily
+        A sub-daily record from nearby, to fit a cascade to. By default that is the record itself, if it is
+        sub-daily. False leaves the cascade out, so that storms are the papers' even pulses.
 
     Returns
     -------
@@ -80,6 +85,7 @@ def fit(
         latitude,
         elevation,
         wind_height,
+        subdaily,
     )
     return fit_and_warn(*read_station(record, options), options).model
 
@@ -91,6 +97,7 @@ class Fit(NamedTuple):
     recipe: Recipe
     tuning: Tuning | None
     weather: WeatherRecipe | None
+    subdaily: Gauge | None
 
 
 def read_station(record: WeatherArgument, options: FitOptions) -> tuple[Gauge, DailyWeather | None]:
@@ -107,11 +114,13 @@ def read_station(record: WeatherArgument, options: FitOptions) -> tuple[Gauge, D
 
 def fit_and_warn(gauge: Gauge, weather: DailyWeather | None, options: FitOptions) -> Fit:
     recipe, weather_recipe = settle(gauge, options), None
+    fine, fine_notes = settle_subdaily(gauge, options.subdaily)
     model, tuning = follow(gauge, recipe)
-    notes = (*model.notes, *drift_notes(gauge))
+    notes = (*model.notes, *drift_notes(gauge), *fine_notes)
+    model = model if fine is None else add_cascade(model, fine)
     if weather is not None:
         weather_recipe = settle_weather(weather, model, options.wind_height)
         model, notes = fit_weather(model, weather_recipe, weather_recipe.record), notes + weather_recipe.notes
     for note in notes:
         warn(note)
-    return Fit(model.replace(notes=notes), recipe, tuning, weather_recipe)
+    return Fit(model.replace(notes=notes), recipe, tuning, weather_recipe, fine)

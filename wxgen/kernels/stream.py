@@ -6,6 +6,7 @@ The key is the 64-bit seed. The four counter words are
 
 so any year of any member can be made alone. A lone gauge is station 0. Day d of a year takes
 word d // 96 of slot d % 96; storm j of day d takes all four words of slot d + 512 * j.
+A split of the cascade has the day's number in place of the year, and its minute and level in the slot.
 """
 
 import numpy as np
@@ -17,7 +18,7 @@ from wxgen.kernels.jit import helper
 # Recorded in every ensemble. It changes whenever a seed would give different rain.
 STREAM_VERSION = 1
 
-OCCURRENCE, DEPTH, LEVEL, SEASON, ORIGIN, STORM = range(6)
+OCCURRENCE, DEPTH, LEVEL, SEASON, ORIGIN, STORM, CASCADE = range(7)
 # The first of six, one for each variable besides rain.
 WEATHER = 8
 

@@ -12,9 +12,9 @@ from numpy import float32, int32, sqrt, uint32
 from wxgen.common.types import Array
 from wxgen.common.weather import WEATHER
 from wxgen.kernels.bits import aligned
+from wxgen.kernels.elementary import normal_score
 from wxgen.kernels.evaporation import evaporate
 from wxgen.kernels.jit import helper
-from wxgen.kernels.normal import normal_scores
 from wxgen.kernels.stream import PADDED_YEAR
 
 # The rain that a day looks back on.
@@ -126,7 +126,8 @@ def take_words(scratch: WeatherScratch, position: int, days_before: int) -> None
     """Turn a year's words into noise, keeping the end of the year before, which had `days_before` days."""
     noise, monthly = scratch.noise[position], scratch.monthly_noise[position]
     _copy(noise, noise[days_before:], WARM_UP_DAYS)
-    normal_scores(noise[WARM_UP_DAYS:], scratch.words[position])
+    for day in range(PADDED_YEAR):
+        noise[WARM_UP_DAYS + day] = normal_score(scratch.words[position, day])
     for month in range(_MONTHS - 12):
         monthly[month] = monthly[month + 12]
     _copy(monthly[_MONTHS - 12 :], noise[WARM_UP_DAYS + _MONTH_WORDS :], 12)

@@ -1,13 +1,24 @@
 """The random words of one gauge, drawn from the stream and fed to the kernels a year at a time.
 
-The kernels of chain.py, levels.py, storms.py, pulses.py and weather.py draw nothing: they are given a year's
-words and the state before it. Whatever correlates several gauges' words takes the place of this module alone.
+The other kernels draw nothing: they are given their words, and the state before them.
+Whatever correlates several gauges' words takes the place of this module alone.
 The loops are compiled, so that a year's words are used while they are still in the nearest cache.
 """
 
-from numpy import uint64
+from numpy import float32, int32, uint32, uint64
 
 from wxgen.common.types import Array
+from wxgen.kernels.cascade import (
+    MARGIN_DAYS,
+    MINUTES_A_DAY,
+    CascadePlan,
+    Intervals,
+    add_to_steps,
+    list_wet_days,
+    split,
+    start_of,
+    whole_vectors,
+)
 from wxgen.kernels.chain import Chain, chain_year, prepare_chain, wet_at_origin, year_as_map
 from wxgen.kernels.jit import helper, kernel
 from wxgen.kernels.levels import UNKNOWN, last_redraws, levels_at_origin
@@ -15,6 +26,7 @@ from wxgen.kernels.plan import Days, Scratch, Variates
 from wxgen.kernels.pulses import Pulses, add_storms, clear_ahead
 from wxgen.kernels.storms import Arrivals, Durations, Storms, count_storms, make_storms, prepare_storms
 from wxgen.kernels.stream import (
+    CASCADE,
     DEPTH,
     LEVEL,
     OCCURRENCE,
@@ -244,3 +256,45 @@ def fill_weather(
                     if outs[variable].size:
                         keep_year(outs[variable][row, done:], scratch, variable, leap)
                 done += 365 + leap
+
+
+@helper
+def _draw_splits(intervals: Intervals, count: int, source: Source, first_day: int, level: int) -> None:
+    spans, words = intervals.spans, intervals.words
+    for index in range(whole_vectors(count)):
+        start = start_of(spans[index + 1])
+        days = int32((float32(start) + float32(0.5)) * float32(1 / MINUTES_A_DAY))
+        day, minute = uint64(first_day + days), uint64(uint32(start - days * MINUTES_A_DAY))
+        # The slot has room for what of the day's number passes 32 bits.
+        slot = minute | uint64(level) << uint64(11) | day >> uint64(32) << uint64(16)
+        words[0, index], words[1, index], words[2, index], _ = _words(source, slot, day, CASCADE)
+
+
+@kernel
+def fill_cascade(
+    out: Array,
+    rain: Array,
+    members: Array,
+    station: int,
+    seed: int,
+    first_day: int,
+    day_of_year: Array,
+    step: int,
+    plan: CascadePlan,
+    intervals: Intervals,
+) -> None:
+    """Fill `out[k]` with `rain[k]` in steps of so many minutes. Only `out` is without the margins of days."""
+    days = rain.shape[1] - 2 * MARGIN_DAYS
+    for member in range(len(members)):
+        source = (seed, members[member], STATION_STRIDE * station)
+        for done in range(0, days, intervals.batch_days):
+            batch = min(intervals.batch_days, days - done)
+            count = list_wet_days(
+                plan, intervals, rain[member, done:], day_of_year[done:], batch + 2 * MARGIN_DAYS
+            )
+            for level in range(len(plan.minutes)):
+                _draw_splits(intervals, count, source, first_day + done, level)
+                count = split(plan, intervals, level, count)
+            add_to_steps(
+                out[member, done * (MINUTES_A_DAY // step) :], intervals, count, batch, step, plan.resolution
+            )

@@ -1,5 +1,6 @@
 """The parts of a model, as small frozen values."""
 
+from wxgen.model.cascade import Cascade
 from wxgen.model.depth import Depth, Exponential, Gamma, GeometricUniform
 from wxgen.model.duration import ExponentialDuration, NegativeBinomialDuration
 from wxgen.model.matching import with_moments
@@ -21,6 +22,7 @@ from wxgen.model.wetness import Level, Wetness
 __all__ = [
     "Autoregressive",
     "Bernoulli",
+    "Cascade",
     "Chance",
     "Correlations",
     "Depth",

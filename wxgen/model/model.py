@@ -15,6 +15,7 @@ from wxgen.common.files import write_text
 from wxgen.common.types import Array, PathArgument
 from wxgen.common.weather import RAIN, WEATHER, checked_variables
 from wxgen.common.year import DAYS
+from wxgen.model.cascade import Cascade
 from wxgen.model.depth import Depth
 from wxgen.model.duration import Duration
 from wxgen.model.occurrence import Occurrence, Poisson
@@ -47,8 +48,9 @@ class Model(Part):
     duration: Annotated[SerializeAsAny[Duration], BeforeValidator(Duration.from_table)] | None = None
     wetness: Wetness | None = None
     weather: Weather | None = None
+    subdaily: Cascade | None = None
 
-    later_keys = ("weather",)
+    later_keys = ("weather", "subdaily")
     _on_request: "OnRequest" = PrivateAttr(default_factory=lambda: OnRequest())
 
     @model_validator(mode="after")
@@ -144,13 +146,15 @@ def _with_units(header: re.Match[str]) -> str:
 
 
 def _laid_out(value: Any) -> Any:
-    """Harmonics on one line, and notes and a table's rows on one line each."""
-    if isinstance(value, dict) and "cos" in value:
+    """Harmonics and terms on one line, and notes and a table's rows on one line each."""
+    if isinstance(value, dict) and ("cos" in value or "constant" in value):
         curve = tomlkit.inline_table()
         curve.update(value)
         return curve
     if isinstance(value, dict):
         return {key: _laid_out(item) for key, item in value.items()}
+    if isinstance(value, tuple) and isinstance(value[0], dict):
+        return [_laid_out(table) for table in value]
     if isinstance(value, tuple) and isinstance(value[0], str | tuple):
         lines = tomlkit.array()
         lines.extend(map(_laid_out, value))

@@ -65,6 +65,13 @@ def as_station(record: WeatherArgument) -> tuple[Gauge, DailyWeather | None]:
     return gauge, _beside_rain(daily, gauge)
 
 
+def rain_in_mm(record: Any) -> Gauge:
+    """Of a Dataset, a DataArray or a Series. The first two may state other units, as climate models do."""
+    if isinstance(record, xr.DataArray) and "time" in record.dims:
+        record = record.to_dataset(name=RAIN)
+    return _rain_of(record) if isinstance(record, xr.Dataset) and RAIN in record else as_gauge(record)
+
+
 def _rain_of(record: xr.Dataset) -> Gauge:
     rain = record[RAIN]
     site = {

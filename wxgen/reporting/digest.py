@@ -11,9 +11,11 @@ from wxgen.common.types import Array
 from wxgen.common.weather import RAIN
 from wxgen.common.year import DAYS
 from wxgen.comparison.stretches import Stretches, read_years, without_leap_day
+from wxgen.comparison.subdaily import SubdailyYears, common_steps
 from wxgen.comparison.weather import Series, repeating_in, weather_in_years
 from wxgen.comparison.years import Years, in_years
-from wxgen.ensemble.members import Members, variables_in
+from wxgen.ensemble.days import all_variables, with_daily_rain
+from wxgen.ensemble.members import Members
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 from wxgen.ensemble.provenance import stored_models
 from wxgen.ensemble.summary import summarize
@@ -34,7 +36,7 @@ class Digest:
     def __init__(self, ensemble: EnsembleArgument, record: WeatherArgument | None) -> None:
         self.dataset: xr.Dataset = as_dataset(ensemble)
         self.members = Members.of(self.dataset, [RAIN]).whole_years()
-        self.variables = variables_in(self.dataset)
+        self.variables = all_variables(self.dataset)
         self.gauge: Gauge | None
         self.gauge, weather = (None, None) if record is None else as_station(record)
         self.observed_weather_days = weather_in_years(weather, self.variables) if weather else {}
@@ -55,7 +57,7 @@ class Digest:
     @cached_property
     def weather(self) -> dict[str, Series]:
         """The first years of every variable."""
-        years = read_years(Members.of(self.dataset), _WEATHER_YEARS)
+        years = read_years(Members.of(with_daily_rain(self.dataset)), _WEATHER_YEARS)
         return {name: Series(without_leap_day(days).reshape(-1, DAYS)) for name, days in years.items()}
 
     @property
@@ -113,6 +115,20 @@ class Digest:
         if self.shortage:
             warn(self.shortage)
         return {name: source.like(self._gaps) for name, source in self.sources.items()}
+
+    @cached_property
+    def subdaily(self) -> SubdailyYears:
+        """In the steps that it shares with a sub-daily record, or else in its own."""
+        shared = common_steps(self.members, self.gauge)
+        return SubdailyYears.of_ensemble(
+            self.members, shared if shared > 1 else self.members.axis.steps_a_day, len(self.days)
+        )
+
+    @cached_property
+    def observed_subdaily(self) -> SubdailyYears | None:
+        """Empty if the record has no year that is nearly whole."""
+        shared = common_steps(self.members, self.gauge)
+        return None if self.gauge is None or shared == 1 else SubdailyYears.of_record(self.gauge, shared)
 
     @cached_property
     def step_maxima(self) -> Array:

@@ -14,21 +14,25 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from wxgen.common.errors import InputError
 from wxgen.common.files import check_apart, claimed, write_text
 from wxgen.common.types import PathArgument
 from wxgen.common.weather import RAIN
 from wxgen.common.weather import WEATHER as QUANTITIES
-from wxgen.comparison.compare import tabulate, tabulate_weather
+from wxgen.comparison.compare import tabulate, tabulate_subdaily, tabulate_weather
 from wxgen.comparison.months import monthly_means
 from wxgen.comparison.rain import HEADLINES
 from wxgen.comparison.stretches import Stretches
+from wxgen.comparison.subdaily import HEADLINES as SUBDAILY_HEADLINES
 from wxgen.engine.axis import format_step
+from wxgen.ensemble.days import with_daily_rain
 from wxgen.ensemble.members import Members
 from wxgen.ensemble.opening import EnsembleArgument
+from wxgen.ensemble.provenance import DISAGGREGATED
 from wxgen.model import Model
 from wxgen.processes import process_of
 from wxgen.records.station import WeatherArgument
-from wxgen.reporting import plots, weather_plots
+from wxgen.reporting import plots, subdaily_plots, weather_plots
 from wxgen.reporting.digest import WEATHER, Digest
 from wxgen.reporting.inspection import describe_record
 from wxgen.verification.predictions import PAIRS
@@ -53,11 +57,18 @@ def report(
 
 
 def _page(digest: Digest, verification: Verification | None) -> str:
+    if DISAGGREGATED in digest.dataset.attrs:
+        raise InputError(
+            "a report is on a model's own rain, and this was disaggregated; use verify, compare or idf"
+        )
     verification = verify(digest.dataset) if verification is None else verification
     axis, model = digest.members.axis, digest.members.models()[0][0]
     comparison = None
     if digest.observed and digest.stretches:
         comparison = tabulate(digest.observed, next(iter(digest.stretches.values())), digest.dataset, 0.95)
+        if digest.observed_subdaily:
+            within = tabulate_subdaily(digest.observed_subdaily, digest.subdaily, digest.dataset, 0.95)
+            comparison = pd.concat([comparison, within])
         comparison = comparison.dropna(subset=["observed", "simulated"])
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -88,7 +99,7 @@ def _page(digest: Digest, verification: Verification | None) -> str:
         weather_comparison=_weather_comparison(digest),
         weather_figures=_weather_figures(digest),
         differences=[] if comparison is None else _differences(comparison),
-        peaks=_peaks(digest),
+        peaks=None if model.subdaily else _peaks(digest),
         months=monthly_means(model, digest.gauge) if len(digest.models) == 1 else None,
         figures=_figures(digest),
         proofs=[
@@ -109,7 +120,8 @@ def _figure(value: float) -> str:
 
 def _in_words(model: Model) -> str:
     words = process_of(model).describe()
-    return words + (", and hidden wetness that makes spells and years differ." if model.wetness else ".")
+    words += ", and hidden wetness that makes spells and years differ." if model.wetness else "."
+    return words
 
 
 def _weather_in_words(digest: Digest, model: Model) -> dict[str, tuple[str, str]]:
@@ -128,7 +140,7 @@ def _weather_in_words(digest: Digest, model: Model) -> dict[str, tuple[str, str]
 def _weather_comparison(digest: Digest) -> pd.DataFrame | None:
     if not (observed := digest.observed_weather_days):
         return None
-    stretches = Stretches(Members.of(digest.dataset, list(observed)), len(observed[RAIN]))
+    stretches = Stretches(Members.of(with_daily_rain(digest.dataset), list(observed)), len(observed[RAIN]))
     if not stretches.enough:
         return None
     return tabulate_weather(observed, stretches, digest.dataset, 0.95).dropna(
@@ -139,7 +151,11 @@ def _weather_comparison(digest: Digest) -> pd.DataFrame | None:
 def _differences(comparison: pd.DataFrame) -> list[Any]:
     """The rows outside their range, headline ones first."""
     outside = comparison[comparison.outside]
-    return list(outside.iloc[np.argsort(~outside.index.isin(HEADLINES), kind="stable")].itertuples())
+    return list(
+        outside.iloc[
+            np.argsort(~outside.index.isin([*HEADLINES, *SUBDAILY_HEADLINES]), kind="stable")
+        ].itertuples()
+    )
 
 
 def _peaks(digest: Digest) -> tuple[float, float] | None:
@@ -160,6 +176,7 @@ def _draw(plot: Callable[..., Any]) -> str:
 def _figures(digest: Digest) -> list[tuple[str, str, str]]:
     """Each one's title, caption and drawing."""
     second = "step" if digest.members.axis.steps_a_day > 1 else "5D"
+    cascade = any(model.subdaily for model in digest.models)
     figures: list[tuple[str, str, Callable[..., Any]]] = [
         ("Seasonal cycle", "Bars hold the middle eight years in ten.", plots.seasonal_cycle),
         ("Annual totals", "On this paper a normal law is a straight line.", plots.annual_totals),
@@ -170,9 +187,11 @@ def _figures(digest: Digest) -> list[tuple[str, str, str]]:
         ),
         (
             "Return levels, one step" if second == "step" else "Return levels, five days",
-            "Even pulses have no bursts, so short peaks come out low."
-            if second == "step"
-            else "The wettest five days in a row.",
+            "The wettest five days in a row."
+            if second == "5D"
+            else "The wettest step of each year."
+            if cascade
+            else "Even pulses have no bursts, so short peaks come out low.",
             partial(plots.return_levels, duration=second),
         ),
         ("Spell lengths", "A wet day has 1 mm or more.", plots.spell_lengths),
@@ -183,6 +202,23 @@ def _figures(digest: Digest) -> list[tuple[str, str, str]]:
         ),
         ("Sample years", "The years at 5, 50 and 95% of annual totals.", plots.sample_years),
     ]
+    if second == "step":
+        figures.append(
+            (
+                "Intensity, duration and frequency",
+                "Lines are the ensemble's own annual maxima. Dots are a GEV fitted to the record's, with "
+                "95% ranges.",
+                subdaily_plots.idf_curves,
+            )
+        )
+    if not digest.members.axis.steps_a_day % 24:
+        figures.append(
+            (
+                "Daily cycle",
+                "The fit keeps only as much of the record's cycle as chance could not have made.",
+                subdaily_plots.daily_cycle,
+            )
+        )
     return [(title, caption, _draw(partial(plot, digest))) for title, caption, plot in figures]
 
 

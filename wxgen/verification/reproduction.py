@@ -10,6 +10,7 @@ from wxgen.common.types import Array
 from wxgen.engine.block import Block
 from wxgen.engine.pipeline import check_simulable, make_block, variables_of
 from wxgen.ensemble.members import Members
+from wxgen.ensemble.provenance import DISAGGREGATED
 from wxgen.kernels.stream import STREAM_VERSION
 from wxgen.model import Model
 
@@ -35,6 +36,8 @@ class Provenance:
         """None if the ensemble does not record enough, or if this wxgen could not have made it."""
         seed, numbers = members.dataset.attrs.get("seed"), members.numbers
         if not isinstance(seed, Integral) or members.dataset.attrs.get("stream_version") != STREAM_VERSION:
+            return None
+        if DISAGGREGATED in members.dataset.attrs:
             return None
         if int(seed) < 0 or numbers.dtype.kind not in "iuf" or (numbers % 1 != 0).any() or numbers.min() < 0:
             return None

@@ -43,9 +43,11 @@ class StageChecks(ABC):
     """
 
     variables: ClassVar[tuple[str, ...]]
+    # Whether they hold only if the days themselves came from the model.
+    needs_models_days: ClassVar[bool] = True
 
     @classmethod
-    def applies_to(cls, names: Collection[str]) -> bool:
+    def applies_to(cls, names: Collection[str], sample: Sample) -> bool:
         return set(cls.variables) <= set(names)
 
     def __init__(self, sample: Sample) -> None:

@@ -1,7 +1,7 @@
 """`verify`: an ensemble against the exact laws of its model."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -17,18 +17,20 @@ from wxgen.common.year import MONTH_NAMES
 from wxgen.engine.block import Block
 from wxgen.engine.pipeline import variables_of
 from wxgen.engine.variables import VARIABLES, Variable
+from wxgen.ensemble.days import parts_of
 from wxgen.ensemble.members import Members, scenarios_of, variables_in
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
-from wxgen.ensemble.provenance import ModelArgument
+from wxgen.ensemble.provenance import DISAGGREGATED, ModelArgument
 from wxgen.model import Model
 from wxgen.model.model import with_offered_weather
+from wxgen.verification.cascade import SPLITS, CascadeChecks
 from wxgen.verification.rain import RainChecks
 from wxgen.verification.reproduction import Provenance
 from wxgen.verification.scores import EVERY_DAY
 from wxgen.verification.stage_checks import Sample, StageChecks
 from wxgen.verification.weather import WeatherChecks
 
-CHECKS: list[type[StageChecks]] = [RainChecks, WeatherChecks]
+CHECKS: list[type[StageChecks]] = [RainChecks, WeatherChecks, CascadeChecks]
 
 # What the `gap` of a row means, where it is not that between two CDFs.
 _FINDINGS = {
@@ -113,6 +115,8 @@ class Verification:
 
 
 def _finding(statistic: str, window: str) -> str:
+    if statistic.startswith(SPLITS):
+        return "their share is off by {:.4f}"
     if window == EVERY_DAY:
         return "{:,.0f} days are not what its formula or its table gives"
     if statistic in WEATHER and window not in MONTH_NAMES:
@@ -133,6 +137,7 @@ def verify(
     of events, and the number of wet days that a dry one follows. Over the whole ensemble, they look for too
     deep a day, too long a spell, and years that repeat others. Each other variable is checked, given the
     rain, for its distribution on dry and wet days in each month, its memory, its correlations and its limits.
+    A cascade's splits are checked against their chances; of `disaggregate`'s output, only those are.
     The ensemble is read chunk by chunk.
 
     Parameters
@@ -162,7 +167,7 @@ def verify(
         raise InputError(
             "model does not name the ensemble's scenarios; give a model for each, or leave it out"
         )
-    outcomes = {name: _check(each, given[name], progress) for name, each in scenarios.items()}
+    outcomes = {name: _check_parts(each, given[name], progress) for name, each in scenarios.items()}
     table, curves = (
         getattr(outcomes[None], part)
         if None in outcomes
@@ -174,12 +179,34 @@ def verify(
     faults = tuple(
         f"{name}: {fault}" if name else fault for name, each in outcomes.items() for fault in each.faults
     )
-    tried = {each.reproduced for each in outcomes.values()}
-    reproduced = False if False in tried else None if None in tried else True
+    reproduced = _all_reproduced(outcomes.values())
     years = sum(each.years for each in outcomes.values())
     return Verification(
         table, curves, years, false_alarm, faults, reproduced, next(iter(outcomes.values())).variables
     )
+
+
+def _check_parts(
+    ensemble: xr.Dataset, given: Model | Sequence[Model] | None, progress: bool | None
+) -> Verification:
+    """The rain, and any weather that stays daily beside it."""
+    parts = parts_of(ensemble)[: 1 if DISAGGREGATED in ensemble.attrs else None]
+    rain, *others = (_check(part, given, progress) for part in parts)
+    if not others:
+        return rain
+    [daily] = others
+    return replace(
+        rain,
+        table=pd.concat([rain.table, daily.table]),
+        faults=rain.faults + daily.faults,
+        reproduced=_all_reproduced([rain, daily]),
+        variables=rain.variables + daily.variables,
+    )
+
+
+def _all_reproduced(outcomes: Iterable[Verification]) -> bool | None:
+    tried = {each.reproduced for each in outcomes}
+    return False if False in tried else None if None in tried else True
 
 
 def _check(
@@ -192,15 +219,28 @@ def _check(
         models = tuple(map(with_offered_weather, models))
     # A variable that the models do not make is the user's own, whatever its name.
     names = [name for name in variables_of(models) if name in present]
-    checked = [each for each in CHECKS if each.applies_to(names)]
-    if not checked:
-        raise InputError(f"there are no checks of {', '.join(present)} alone; give the whole ensemble")
-    everything = Members.of(ensemble, names)
+    everything = Members.of(ensemble, names or present[:1])
     members, provenance = everything.whole_years(), Provenance.of(everything)
     sample = Sample(members, models, model_of, provenance, progress)
-    checks = [each(sample) for each in checked]
+    given_days = DISAGGREGATED in ensemble.attrs
+    checks = [
+        each(sample)
+        for each in CHECKS
+        if each.applies_to(names, sample) and not (given_days and each.needs_models_days)
+    ]
+    if not checks:
+        raise InputError(f"there are no checks of {', '.join(present)} alone; give the whole ensemble")
+    if given_days:  # A day that was missing is no fault, and has no splits.
+        everything = replace(
+            everything, arrays={name: each.map_blocks(_known) for name, each in everything.arrays.items()}
+        )
+        sample = replace(sample, members=everything.whole_years())
     invalid, differing = _read(everything, sample, checks)
     findings = [each.judge(differing) for each in checks]
+    if not any(len(each.table) for each in findings):
+        raise InputError(
+            "there is nothing to check: the days have no rain, or the step shows none of their splits"
+        )
 
     changed = sum(int(each.sum()) for each in differing.values())
     reproduced = None if provenance is None else not changed
@@ -222,6 +262,10 @@ def _check(
         reproduced=reproduced,
         variables=tuple(names),
     )
+
+
+def _known(rain: Array) -> Array:
+    return np.where(np.isnan(rain), 0, rain)
 
 
 def _impossible(name: str) -> str:

@@ -24,7 +24,7 @@ class WeatherChecks(StageChecks):
     variables = tuple(WEATHER)
 
     @classmethod
-    def applies_to(cls, names: Collection[str]) -> bool:
+    def applies_to(cls, names: Collection[str], sample: Sample) -> bool:
         return any(name in names for name in cls.variables)
 
     def __init__(self, sample: Sample) -> None:

@@ -1,0 +1,55 @@
+"""The generalised extreme value law, fitted by L-moments (Hosking and Wallis, 1997). Shapes are Hosking's."""
+
+import numpy as np
+from scipy import special
+
+from wxgen.common.types import Array
+
+_SHAPES = np.linspace(2.0005, -0.9995, 3001)
+# Those that a range allows. Rain's lie well within them, and a few years alone would not bound them at all.
+_PLAUSIBLE_SHAPES = np.linspace(0.81, -0.61, 36)
+_DRAWS, _SEED = 2000, 0
+
+
+def _standard(shape: Array | float, chances: Array) -> Array:
+    return (1 - (-np.log(chances)) ** shape) / shape
+
+
+def _l_moments(ranked: Array) -> tuple[Array, Array, Array]:
+    """The mean, the L-scale and the L-skewness, of samples that are sorted along the last axis."""
+    size = ranked.shape[-1]
+    rank = np.arange(size)
+    weights = 1, rank / (size - 1), rank * (rank - 1) / (size - 1) / (size - 2)
+    mean, first, second = (np.mean(ranked * weight, axis=-1) for weight in weights)
+    spread = np.maximum(2 * first - mean, 1e-12)
+    return mean, spread, (6 * second - 6 * first + mean) / spread
+
+
+def gev_quantiles(ranked: Array, chances: Array) -> Array:
+    """(sample, chance), from the sorted (sample, value)."""
+    mean, spread, skew = (each[:, None] for each in _l_moments(ranked))
+    shape = np.interp(np.clip(skew, -0.5, 0.9), 2 * (1 - 3**-_SHAPES) / (1 - 2**-_SHAPES) - 3, _SHAPES)
+    shape = np.where(np.abs(shape) < 1e-6, 1e-6, shape)
+    gamma = special.gamma(1 + shape)
+    return mean + spread * shape / ((1 - 2**-shape) * gamma) * (
+        _standard(shape, chances) - (1 - gamma) / shape
+    )
+
+
+def gev_ranges(ranked: Array, chances: Array, coverage: float) -> Array:
+    """(low or high, sample, chance), by a bootstrap that is turned round.
+
+    Each draw of chances is given the GEV under which it would have the sample's own L-moments. Drawing from
+    the fitted GEV instead gives ranges that are too low at the top, since short samples seem to have short
+    tails.
+    """
+    drawn = np.sort(np.random.default_rng(_SEED).random((_DRAWS, ranked.shape[1])))
+    # (draw, shape), rising along the shapes
+    skews = np.column_stack([_l_moments(_standard(shape, drawn))[2] for shape in _PLAUSIBLE_SHAPES])
+    ends = []
+    for mean, spread, skew in zip(*_l_moments(ranked), strict=True):
+        shape = np.array([np.interp(skew, own, _PLAUSIBLE_SHAPES) for own in skews])[:, None] + 1e-9
+        own_mean, own_spread, _ = (each[:, None] for each in _l_moments(_standard(shape, drawn)))
+        quantiles = mean + spread / own_spread * (_standard(shape, chances) - own_mean)
+        ends.append(np.quantile(quantiles, [(1 - coverage) / 2, (1 + coverage) / 2], axis=0))
+    return np.swapaxes(ends, 0, 1)

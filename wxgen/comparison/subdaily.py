@@ -1,0 +1,145 @@
+"""The rows of `compare` for rain within the day."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
+from wxgen.common.year import DAYS
+from wxgen.comparison.maxima import annual_maxima, first_years, year_starts
+from wxgen.comparison.stretches import STRETCHES
+from wxgen.comparison.weather import ratio
+from wxgen.comparison.years import mean
+from wxgen.engine.block import Block
+from wxgen.ensemble.members import Members
+from wxgen.kernels.cascade import MINUTES_A_DAY
+from wxgen.model.cascade import SEASONS
+from wxgen.processes.cascade import SEASON_OF_DAY
+from wxgen.records.gauge import ROUNDING, Gauge
+
+DURATIONS = {10: "10-minute", 30: "30-minute", 60: "1-hour", 180: "3-hour", 360: "6-hour", 1440: "24-hour"}
+# Gauges agree on hours with so many mm, as they do not on lighter ones.
+WET_HOUR = 0.5
+HEADLINES = ("10-minute maximum", "1-hour maximum", "6-hour maximum", "wet hours a year")
+_NOT_FITTED = ("24-hour maximum", "wet hours a year", "hourly lag-three correlation")
+_LAGS = {1: "one", 3: "three"}
+# More of an ensemble than this would not move a figure.
+_MOST_STEPS = 200_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class SubdailyYears:
+    """For each year: its `maxima` by duration, and `sums` of its known hours, its wet ones, their rain and
+    its square, and its products at each lag. `cycle` is its rain as (season, hour).
+
+    Where steps do not divide an hour, there are only maxima.
+    """
+
+    minutes: tuple[int, ...]
+    maxima: Array
+    sums: Array
+    cycle: Array
+
+    @classmethod
+    def of(cls, rain: Array, day_of_year: Array, starts: Array, steps_a_day: int) -> "SubdailyYears":
+        """From (series, day, step), summed to `steps_a_day`. Years begin on the days `starts`."""
+        if rain.shape[2] > steps_a_day:
+            rain = rain.reshape(*rain.shape[:2], steps_a_day, -1).sum(axis=3)
+        step, count = MINUTES_A_DAY // steps_a_day, len(rain) * len(starts)
+        minutes = tuple(each for each in DURATIONS if not each % step)
+        maxima = annual_maxima(
+            rain.reshape(len(rain), -1), starts * steps_a_day, [each // step for each in minutes], steps_a_day
+        )
+        sums, cycle = np.zeros((4 + len(_LAGS), count)), np.zeros(count * len(SEASONS) * 24)
+        if not steps_a_day % 24:
+            hours = (rain.reshape(-1, steps_a_day // 24) @ np.ones(steps_a_day // 24, rain.dtype)).ravel()
+            edges = 24 * np.append(
+                (starts + rain.shape[1] * np.arange(len(rain))[:, None]).ravel(), rain[..., 0].size
+            )
+            wet = np.flatnonzero(hours > 0)
+            year, depths = np.searchsorted(edges, wet, side="right") - 1, hours[wet].astype(float)
+            later = (np.nan_to_num(hours[np.minimum(wet + lag, len(hours) - 1)]) for lag in _LAGS)
+            parts = (depths >= WET_HOUR * ROUNDING**10, depths, depths**2, *(depths * each for each in later))
+            sums[0] = np.diff(edges) - np.diff(np.searchsorted(np.flatnonzero(np.isnan(hours)), edges))
+            sums[1:] = [np.bincount(year, each, count) for each in parts]
+            season = SEASON_OF_DAY[day_of_year[wet // 24 % rain.shape[1]]]
+            cycle[:] = np.bincount((year * len(SEASONS) + season) * 24 + wet % 24, depths, len(cycle))
+        return cls(minutes, maxima.reshape(count, -1), sums.T, cycle.reshape(count, len(SEASONS), 24))
+
+    @classmethod
+    def of_record(cls, gauge: Gauge, steps_a_day: int) -> "SubdailyYears":
+        """Its years that are nearly whole, since a season's gap would bias every statistic."""
+        found = cls.of(gauge.steps[None], gauge.day, year_starts(gauge), steps_a_day)
+        return found.take(np.flatnonzero(np.isfinite(found.maxima[:, 0])))
+
+    @classmethod
+    def of_ensemble(cls, members: Members, steps_a_day: int, years: int) -> "SubdailyYears":
+        """So many years or fewer, one member after another."""
+        part = first_years(members, min(years, _MOST_STEPS // (DAYS * members.axis.steps_a_day)))
+        blocks = list(part.stream(partial(_of_block, steps_a_day), label="Reading", batch=1))
+        joined = (
+            np.concatenate([getattr(each, name) for _, each in blocks])
+            for name in ("maxima", "sums", "cycle")
+        )
+        found = cls(blocks[0][1].minutes, *joined).take(
+            np.argsort(np.concatenate([rows for rows, _ in blocks]), kind="stable")
+        )
+        return found.take(np.flatnonzero(np.isfinite(found.maxima[:, 0])))
+
+    def __len__(self) -> int:
+        return len(self.maxima)
+
+    def take(self, years: Array) -> "SubdailyYears":
+        return replace(self, maxima=self.maxima[years], sums=self.sums[years], cycle=self.cycle[years])
+
+    def stretches(self, span: int) -> list["SubdailyYears"]:
+        """They overlap if the years are few."""
+        firsts = np.unique((np.arange(STRETCHES) * min(span, len(self) / STRETCHES)).astype(int))
+        return [self.take(np.arange(first, first + span) % len(self)) for first in firsts]
+
+    def daily_cycle(self) -> Array:
+        """(season, hour): the percentage of the season's rain."""
+        rain = self.cycle.sum(axis=0)
+        return 100 * ratio(rain, rain.sum(axis=1, keepdims=True))
+
+    def measure(self) -> dict[tuple[str, str], float]:
+        """Each statistic, under its name and units."""
+        rows = {
+            (f"{DURATIONS[each]} maximum", "mm"): value
+            for each, value in zip(self.minutes, mean(self.maxima), strict=True)
+        }
+        hours, wet, total, squares, *products = self.sums.sum(axis=0)
+        if hours:
+            rows["wet hours a year", f"hours with {WET_HOUR} mm"] = 24 * 365.25 * wet / hours
+            for lag, product in zip(_LAGS.values(), products, strict=True):
+                rows[f"hourly lag-{lag} correlation", ""] = ratio(
+                    product - total**2 / hours, squares - total**2 / hours
+                )
+            for season, shares in zip(
+                SEASONS, self.daily_cycle().reshape(len(SEASONS), 4, 6).sum(axis=2), strict=True
+            ):
+                rows |= {
+                    (f"{season}, rain from {6 * part:02d} to {6 * part + 6:02d} h", "%"): share
+                    for part, share in enumerate(shares)
+                }
+        return {name: float(value) for name, value in rows.items()}
+
+
+def _of_block(steps_a_day: int, block: Block, rows: slice) -> tuple[Array, SubdailyYears]:
+    days = block.axis.days
+    rain, starts = block[RAIN].reshape(len(block.members), days.size, -1), days.new_year(np.array(days.years))
+    members = np.arange(rows.start, rows.stop).repeat(len(starts))
+    return members, SubdailyYears.of(rain, days.days_of_year(), starts, steps_a_day)
+
+
+def common_steps(members: Members, gauge: Gauge | None) -> int:
+    """The most steps a day that both can be summed to."""
+    return math.gcd(members.axis.steps_a_day, 0 if gauge is None else gauge.steps_a_day)
+
+
+def is_tuned(statistic: str) -> bool:
+    """Whether a cascade's fit aims at it."""
+    return statistic not in _NOT_FITTED

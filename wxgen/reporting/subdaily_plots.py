@@ -1,0 +1,143 @@
+"""The drawing of the plots of rain within the day."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
+from wxgen.common.units import format_duration
+from wxgen.comparison.idf import FEWEST_YEARS, checked_periods, ensemble_idf, lengths_of, record_idf
+from wxgen.comparison.maxima import record_maxima
+from wxgen.kernels.cascade import MINUTES_A_DAY
+from wxgen.records.station import WeatherArgument
+from wxgen.reporting.drawing import BLUE, BROWN, DOTS, GREEN, Source, begin, finish
+
+_COLOURS = (BLUE, GREEN, BROWN, "#c0392b", "#7b4fa0", "#5b6570")
+_SEASONS = ("Dec to Feb", "Mar to May", "Jun to Aug", "Sep to Nov")
+
+
+def idf_curves(
+    ensemble: Source,
+    record: WeatherArgument | None = None,
+    *,
+    return_periods: Sequence[float] = (2, 10, 100),
+    ax: Axes | None = None,
+) -> Axes:
+    """Intensity against duration: the ensemble's as lines, and the record's GEV as dots with 95% ranges.
+
+    Parameters
+    ----------
+    ensemble, record
+        An ensemble or its file, and the record to draw beside it, which needs five nearly whole years.
+    return_periods
+        In years. Those longer than the ensemble are left out.
+    ax
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    digest, ax = begin(ensemble, record, ax)
+    steps_a_day, periods = digest.members.axis.steps_a_day, checked_periods(return_periods)
+    lengths = lengths_of(None, steps_a_day)
+    years = min(len(digest.days), len(digest.members.numbers) * len(digest.members.axis.years))
+    if len(shown := periods[periods <= years]):
+        _draw(ensemble_idf(digest.members, None, shown, 0.95, most_years=years), ax, periods, as_dots=False)
+    gauge = digest.gauge
+    if gauge is not None and np.isfinite(record_maxima(gauge, [1])).sum() >= FEWEST_YEARS:
+        step = MINUTES_A_DAY // gauge.steps_a_day
+        minutes = [each * MINUTES_A_DAY // steps_a_day for each in lengths]
+        _draw(
+            record_idf(gauge, [f"{each}min" for each in minutes if not each % step], periods, 0.95),
+            ax,
+            periods,
+            as_dots=True,
+        )
+        ax.plot([], [], **DOTS, label="record")
+    return _finish(ax, [each * MINUTES_A_DAY // steps_a_day for each in lengths])
+
+
+def _draw(curves: xr.Dataset, ax: Axes, periods: Array, *, as_dots: bool, labelled: bool = False) -> None:
+    """Each of the `periods` has its own colour."""
+    curves = curves.sortby("duration")
+    minutes = curves.duration.values / np.timedelta64(1, "m")
+    for position, period in enumerate(periods):
+        if period not in curves.return_period:
+            continue
+        depth, low, high = (
+            curves[name].sel(return_period=period).values * 60 / minutes for name in ("depth", "low", "high")
+        )
+        style: dict[str, Any] = {"color": _COLOURS[position % len(_COLOURS)]}
+        if as_dots:
+            # Side by side, so that the ranges do not hide each other.
+            beside = minutes * 1.05 ** (position - (len(periods) - 1) / 2)
+            ax.vlines(beside, low, high, linewidth=0.8, **style)
+            ax.plot(beside, depth, **DOTS | style)
+        if labelled or not as_dots:
+            ax.plot(minutes, depth, label=f"{period:g} years", **style)
+
+
+def _finish(ax: Axes, minutes: Sequence[float]) -> Axes:
+    ax.set(xscale="log", yscale="log")
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    ax.yaxis.set_minor_formatter(NullFormatter())
+    ax.set_xticks([], minor=True)
+    labels = [format_duration(each) for each in minutes]
+    ax.tick_params(axis="x", labelsize="small")
+    return finish(
+        ax, columns=4, xticks=minutes, xticklabels=labels, xlabel="Duration", ylabel="Intensity, mm an hour"
+    )
+
+
+def draw_alone(curves: xr.Dataset) -> Figure:
+    """What `idf` returned, with its ranges."""
+    figure = Figure(figsize=(6.4, 4.8), layout="constrained")
+    _draw(curves, ax := figure.subplots(), curves.return_period.values, as_dots=True, labelled=True)
+    _finish(ax, (curves.duration.values / np.timedelta64(1, "m")).tolist())
+    return figure
+
+
+def daily_cycle(ensemble: Source, record: WeatherArgument | None = None, *, ax: Axes | None = None) -> Axes:
+    """The share of each season's rain that falls in each three hours of the day.
+
+    Parameters
+    ----------
+    ensemble, record
+        An ensemble or its file, in steps that divide an hour, and the record to draw beside it.
+    ax
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    digest, ax = begin(ensemble, record, ax)
+    if digest.members.axis.steps_a_day % 24:
+        raise InputError('the daily cycle needs steps that divide an hour; simulate with step="1h"')
+    sources = [(digest.subdaily, False)]
+    if digest.observed_subdaily and digest.observed_subdaily.sums.any():
+        sources.append((digest.observed_subdaily, True))
+        ax.plot([], [], **DOTS, label="record")
+    for years, as_dots in sources:
+        for season, colour, shares in zip(
+            _SEASONS, _COLOURS, years.daily_cycle().reshape(4, 8, 3).sum(axis=2), strict=False
+        ):
+            ax.plot(
+                np.arange(1.5, 24, 3), shares, **(DOTS if as_dots else {"label": season}) | {"color": colour}
+            )
+    return finish(
+        ax,
+        columns=3,
+        xticks=range(0, 25, 3),
+        xlabel="Hour of the day",
+        ylabel="Rain in three hours, % of the season's",
+        ylim=(0, None),
+    )
