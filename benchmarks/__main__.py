@@ -14,6 +14,8 @@ SECTIONS = (
     "realism",
     "weather",
     "flow",
+    "subdaily",
+    "neoprene",
     "uncertainty",
 )
 

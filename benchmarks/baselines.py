@@ -125,3 +125,46 @@ def floor(members: int, years: int) -> np.ndarray:
             for day in range(365):
                 rain[member, year, day] = np.int32(words[day])
     return rain
+
+
+def cascade_parameters(model: wxgen.Model) -> np.ndarray:
+    """For each split down to the hour, the main coefficients of the model's cascade."""
+    return np.array(
+        [
+            [
+                np.log(each.heavy),
+                each.shared.constant,
+                each.shared.size,
+                each.shared.enclosed,
+                each.first.constant,
+                each.first.asymmetry,
+                np.exp(each.spread.constant),
+            ]
+            for each in model.subdaily.splits[:5]
+        ]
+    )
+
+
+@numba.njit
+def plain_cascade(generator: np.random.Generator, days: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+    """Hours from days, with logistic chances and beta shares, but no seasons and no daily cycle."""
+    hours = np.zeros((len(days), 24 * days.shape[1]), np.float32)
+    for member in range(len(days)):
+        rain = hours[member]
+        rain[::24] = days[member]
+        for level, (stride, offset) in enumerate(((24, 12), (12, 6), (6, 3), (3, 2), (3, 1))):
+            heavy, constant, on_size, enclosed, early, on_asymmetry, spread = parameters[level]
+            before = 0.0
+            for start in range(0, len(rain), stride):
+                depth, after = rain[start], rain[start + stride] if start + stride < len(rain) else 0.0
+                if depth > 0:
+                    logit = constant + on_size * (np.log(depth) - heavy) + enclosed * (before * after > 0)
+                    leaning = early + on_asymmetry * (after - before) / (before + depth + after)
+                    chance = 1 / (1 + np.exp(-leaning))
+                    if generator.random() < 1 / (1 + np.exp(-logit)):
+                        share = generator.beta(0.5 + 4 * chance / spread, 0.5 + 4 * (1 - chance) / spread)
+                    else:
+                        share = 1.0 if generator.random() < chance else 0.0
+                    rain[start], rain[start + offset] = share * depth, (1 - share) * depth
+                before = depth
+    return hours

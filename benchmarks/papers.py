@@ -96,33 +96,6 @@ def eaglesons_claim() -> None:
     table("The annual CV from five years", header, rows)
 
 
-def hourly_statistics(rain: xr.DataArray) -> list[float]:
-    hours = rain.to_series().fillna(0)
-    maxima = (hours.rolling(span).sum().groupby(hours.index.year).max().mean() for span in (1, 6, 24))
-    return [
-        8766 * float(rain.mean()),
-        100 * float((rain > 0).mean()),
-        100 * float((rain > 0.127).mean()),
-        *maxima,
-    ]
-
-
-def pulses(boston: xr.DataArray) -> None:
-    rows = [hourly_statistics(boston)]
-    rain = wxgen.simulate(wxgen.fit(boston), years=100, members=100, seed=1, step="1h").pr
-    rows.append(np.mean([hourly_statistics(member.compute()) for member in rain], axis=0))
-    names = [
-        "Mean annual total, mm",
-        "Hours with any rain, %",
-        "Hours that a 0.01 in gauge would show wet, %",
-    ]
-    names += [f"Mean annual {span}-hour maximum, mm" for span in (1, 6, 24)]
-    cells = (
-        [name, *(f"{value:.1f}" for value in values)] for name, *values in zip(names, *rows, strict=True)
-    )
-    table("Hourly pulses at Boston, 10,000 years", ["", "Record", "Simulated"], cells)
-
-
 def law_times() -> None:
     models = {
         "Monthly chain": wxgen.example("boston-plain"),
@@ -142,4 +115,3 @@ def main() -> None:
     boston = read("boston-hourly.csv", drop_suspect=True).sel(time=slice("1997", "2015"))
     estimates(boston)
     eaglesons_claim()
-    pulses(boston)

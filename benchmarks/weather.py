@@ -1,7 +1,5 @@
 """The weather besides rain: its likeness to real records, its limits, its speed and its memory."""
 
-import subprocess
-import sys
 import tempfile
 import warnings
 from collections.abc import Sequence
@@ -17,6 +15,7 @@ import wxgen
 from benchmarks import baselines
 from benchmarks.measure import median_seconds, table
 from benchmarks.records import FOLDER
+from benchmarks.scale import command
 from benchmarks.speed import DAYS, GENERATOR, MEMBERS, PARAMETERS, YEARS, in_batches
 from wxgen.common.sun import MEGAJOULES_A_DAY, extraterrestrial_radiation
 from wxgen.common.weather import WEATHER
@@ -24,12 +23,6 @@ from wxgen.model import by_day
 
 RECORDS = ("weather/drenthe.csv", "weather/ames.met", "records/wernigerode.txt")
 FOUR = ("pr", "tasmin", "tasmax", "pet")
-_PEAK = """
-import resource, sys, wxgen
-ensemble = wxgen.simulate(wxgen.load_model(sys.argv[1]), members=int(sys.argv[2]), seed=1)
-wxgen.write(ensemble, sys.argv[3], overwrite=True)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
-"""
 
 
 def as_table(model: wxgen.Model, years: int) -> pd.DataFrame:
@@ -140,8 +133,8 @@ def memory(model: wxgen.Model) -> None:
     with tempfile.TemporaryDirectory() as folder:
         file, rows = model.save(Path(folder) / "model.toml"), []
         for members in (500, 2000, 8000):
-            command = [sys.executable, "-c", _PEAK, str(file), str(members), f"{folder}/ensemble.nc"]
-            rows.append([f"{100 * members:,}", subprocess.check_output(command, text=True).strip()])
+            _, peak = command("simulate", file, "--members", members, "-o", f"{folder}/all.nc", "--overwrite")
+            rows.append([f"{100 * members:,}", f"{peak:.0f}"])
     table(f"Writing {', '.join(model.variables)} to NetCDF", ["Years", "Peak MB"], rows)
 
 
