@@ -93,13 +93,17 @@ def test_what_cannot_be_split_is_refused(source, model, options, message):
 
 
 def test_a_day_depends_on_none_beyond_the_margin():
-    days = np.random.default_rng(0).gamma(2, 15, (20_000, 2 * MARGIN_DAYS + 4))
+    days = np.random.default_rng(0).gamma(2, 15, (2000, 2 * MARGIN_DAYS + 4))
+    # A fine resolution and strong leanings, so that no rounding hides a far day's faint influence.
+    model = CHAIN.replace(
+        subdaily=cascade(5, 0.001, shared={"constant": 9}, share={"asymmetry": -8}, spread={"constant": -1})
+    )
     other = days.copy()
     other[:, [0, -1]] *= 5
     dates = pd.date_range("2001-01-01", periods=days.shape[1])
     first, second = (
         wxgen.disaggregate(
-            xr.DataArray(each, {"time": dates}, ["realization", "time"]), FINE, step="15min", seed=1
+            xr.DataArray(each, {"time": dates}, ["realization", "time"]), model, step="15min", seed=1
         ).pr.values
         for each in (days, other)
     )
