@@ -8,8 +8,7 @@ from typer import Option
 import wxgen
 from wxgen.cli.options import Flags, Overwrite, RecordFile, with_flags
 from wxgen.cli.output import say
-from wxgen.common import require
-from wxgen.common.files import check_apart, check_output, claimed, staged
+from wxgen.cli.plot_files import check_plot, save_plot
 
 
 @with_flags
@@ -28,9 +27,7 @@ def inspect(
     from wxgen.reporting.inspection import describe_record, draw_record
 
     if plot:
-        require.choice("the ending of --plot", plot.suffix.lower(), (".png", ".svg", ".pdf"))
-        check_apart(plot, record)
-        check_output(plot, overwrite=overwrite)
+        check_plot(plot, record, overwrite=overwrite)
     rain = wxgen.read_record(record, **record_options)
     for label, text in describe_record(rain).items():
         say(f"{label:<14}{text}")
@@ -38,6 +35,4 @@ def inspect(
     if rain.step_seconds == SECONDS_A_DAY and (others := other_variables(record, **record_options)):
         say(f"{'Also holds':<14}{', '.join(others)}")
     if plot:
-        with claimed(plot, overwrite=overwrite) as target, staged(target) as partial:
-            draw_record(rain).savefig(partial, format=plot.suffix.lower()[1:], dpi=130)
-        say(f"Wrote {plot}")
+        save_plot(draw_record(rain), plot, overwrite=overwrite)

@@ -10,9 +10,9 @@ from wxgen import InputError
 from wxgen.cli.models import load
 from wxgen.cli.options import Flags, ModelFile, Overwrite, Scheduler, flag_names, numbers, with_flags
 from wxgen.cli.output import say, say_table
+from wxgen.cli.plot_files import check_plot, save_plot
 from wxgen.cli.scheduler import scheduled
-from wxgen.common import require
-from wxgen.common.files import check_apart, check_output, claimed, format_size, size_of, staged, write_text
+from wxgen.common.files import check_apart, check_output, format_size, size_of, write_text
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -78,10 +78,10 @@ def idf(
     from wxgen.reporting.subdaily_plots import draw_alone
 
     if plot:
-        require.choice("the ending of --plot", plot.suffix.lower(), (".png", ".svg", ".pdf"))
-    for path in filter(None, (out, plot)):
-        check_apart(path, source)
-        check_output(path, overwrite=overwrite)
+        check_plot(plot, source, overwrite=overwrite)
+    if out:
+        check_apart(out, source)
+        check_output(out, overwrite=overwrite)
     with scheduled(scheduler):
         curves = wxgen.idf(
             _read(source, record_options),
@@ -109,6 +109,4 @@ def idf(
         text = table.round(2).add_suffix("_mm").to_csv(lineterminator="\n")
         say(f"Wrote {write_text(out, text, overwrite=overwrite)}")
     if plot:
-        with claimed(plot, overwrite=overwrite) as target, staged(target) as partial:
-            draw_alone(curves).savefig(partial, format=plot.suffix.lower()[1:], dpi=130)
-        say(f"Wrote {plot}")
+        save_plot(draw_alone(curves), plot, overwrite=overwrite)

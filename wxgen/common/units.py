@@ -4,6 +4,8 @@ import re
 from typing import Any
 
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "in": 25.4, "0.1mm": 0.1, "0.01in": 0.254}
+# Depths read from inches or float32 fall a hair short of a threshold that they equal.
+ROUNDING = 1 - 1e-6
 
 
 def seconds_in(length: Any) -> float | None:

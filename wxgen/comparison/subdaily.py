@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from wxgen.common.types import Array
+from wxgen.common.units import ROUNDING
 from wxgen.common.weather import RAIN
 from wxgen.common.year import DAYS
 from wxgen.comparison.maxima import annual_maxima, first_years, year_starts
@@ -18,7 +19,7 @@ from wxgen.ensemble.members import Members
 from wxgen.kernels.cascade import MINUTES_A_DAY
 from wxgen.model.cascade import SEASONS
 from wxgen.processes.cascade import SEASON_OF_DAY
-from wxgen.records.gauge import ROUNDING, Gauge
+from wxgen.records.gauge import Gauge
 
 DURATIONS = {10: "10-minute", 30: "30-minute", 60: "1-hour", 180: "3-hour", 360: "6-hour", 1440: "24-hour"}
 # Gauges agree on hours with so many mm, as they do not on lighter ones.

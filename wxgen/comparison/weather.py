@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from wxgen.common.types import Array
+from wxgen.common.units import ROUNDING
 from wxgen.common.weather import RAIN, WEATHER
 from wxgen.common.year import DAYS, MONTH_LENGTHS, MONTH_NAMES, MONTH_OF_DAY, sum_by_month
 from wxgen.comparison.years import WET_DAY, deviation, mean
 from wxgen.model import Model, Repeating
 from wxgen.processes.distributions import daily_curve
-from wxgen.records.gauge import ROUNDING
 from wxgen.records.station import DailyWeather
 
 # A hot day's maximum is above this share of the record's.

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from wxgen.common.types import Array
+from wxgen.common.units import ROUNDING
 from wxgen.common.year import DAYS, FEBRUARY_28, LEAP_YEAR_DAYS, MONTH_LENGTHS, MONTH_OF_DAY
 from wxgen.kernels import years as kernel
-from wxgen.records.gauge import ROUNDING, Gauge
+from wxgen.records.gauge import Gauge
 
 # The usual least depth of a wet day in climate statistics. Observers differ too much below it.
 WET_DAY = 1.0

@@ -54,14 +54,12 @@ def law_for(model: Model) -> WeatherLaw:
 
 
 def _needed_for(weather: Weather, names: Collection[str]) -> Wanted:
-    inputs = {each for name in names for each in weather.tables[name].inputs}
-    needed = {*names, *inputs}
-    if "tasmin" in needed and weather.tasmax:
-        needed.add("tasmax")
+    needed = {*names, *(each for name in names for each in weather.needed_for(name))}
+    computed = any(weather.tables[name].inputs for name in names)
     positions = max(
         (count for count, name in enumerate(weather.autoregressive, 1) if name in needed), default=0
     )
-    return Wanted(positions, np.array([name in needed for name in ORDER]), bool(inputs))
+    return Wanted(positions, np.array([name in needed for name in ORDER]), computed)
 
 
 def _flat(rows: Array) -> tuple[Array, int]:

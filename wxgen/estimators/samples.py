@@ -10,9 +10,9 @@ from wxgen.common import require
 from wxgen.common.defaults import FIT
 from wxgen.common.errors import InputError, warn
 from wxgen.common.types import Array
+from wxgen.common.units import ROUNDING
 from wxgen.model import Gamma, GeometricUniform, NegativeBinomialDuration
 from wxgen.model.depth import FITTED_SHAPES, shape_notes
-from wxgen.records.gauge import ROUNDING
 
 ESTIMATORS = ("moments", "likelihood")
 

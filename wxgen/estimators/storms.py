@@ -9,9 +9,9 @@ import pandas as pd
 from wxgen.common import require
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
-from wxgen.common.units import seconds_in
+from wxgen.common.units import ROUNDING, seconds_in
 from wxgen.common.year import DAYS, SECONDS_A_DAY, parse_day
-from wxgen.records.gauge import ROUNDING, Gauge, RecordArgument, as_gauge
+from wxgen.records.gauge import Gauge, RecordArgument, as_gauge
 
 _FEWEST_GAPS = 10
 

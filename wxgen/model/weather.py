@@ -193,6 +193,10 @@ class Weather(Part):
     def autoregressive(self) -> dict[str, Autoregressive]:
         return {name: table for name, table in self.tables.items() if isinstance(table, Autoregressive)}
 
+    def needed_for(self, name: str) -> tuple[str, ...]:
+        """The variables that this one is made from. The minimum temperature is kept below the maximum."""
+        return ("tasmax",) if name == "tasmin" and self.tasmax else self.tables[name].inputs
+
     def autoregression(self) -> Autoregression:
         """Of the `autoregressive` variables, in their order."""
         tables = self.autoregressive

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from wxgen.common.types import Array
+from wxgen.common.units import ROUNDING
 from wxgen.common.year import DAYS
 from wxgen.kernels.weather import RECENT_DAYS
 from wxgen.model import Model
@@ -19,8 +20,7 @@ _SAMPLE_YEARS, _SAMPLE_SEED = 1000, 0
 
 
 def least_wet(threshold: float) -> np.float32:
-    """Depths read from inches or float32 fall a hair short of a threshold that they equal."""
-    return np.float32(threshold * (1 - 1e-6))
+    return np.float32(threshold * ROUNDING)
 
 
 def rain_predictors(rain: Array, threshold: float) -> Array:

@@ -10,13 +10,12 @@ import xarray as xr
 
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
+from wxgen.common.units import ROUNDING
 from wxgen.common.year import DAYS, MONTH_LENGTHS, MONTH_OF_DAY, MONTH_STARTS, SECONDS_A_DAY
 
 RecordArgument: TypeAlias = xr.DataArray | pd.Series
 
 _MOST_STEPS = 400_000_000
-# Depths read from inches or float32 fall a hair short of a threshold that they equal.
-ROUNDING = 1 - 1e-6
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,13 +11,13 @@ from scipy import special
 from wxgen.common import require
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
+from wxgen.common.units import ROUNDING
 from wxgen.common.year import DAYS, MONTH_NAMES, MONTH_STARTS
 from wxgen.comparison.storage import LIFE_YEARS, mean_storage
 from wxgen.comparison.years import LEAP_DAY, WET_DAY, Years
 from wxgen.engine.axis import format_step
 from wxgen.kernels import years as kernel
 from wxgen.papers.eagleson import plotting_positions
-from wxgen.records.gauge import ROUNDING
 from wxgen.records.station import WeatherArgument
 from wxgen.reporting.digest import DEFAULT_SPAN, WEATHER, Digest
 from wxgen.reporting.drawing import BAND, BLUE, BROWN, DOTS, GREEN, WIDE_BAND, Source, begin, finish, new_axes

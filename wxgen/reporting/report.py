@@ -119,9 +119,8 @@ def _figure(value: float) -> str:
 
 
 def _in_words(model: Model) -> str:
-    words = process_of(model).describe()
-    words += ", and hidden wetness that makes spells and years differ." if model.wetness else "."
-    return words
+    ending = ", and hidden wetness that makes spells and years differ." if model.wetness else "."
+    return process_of(model).describe() + ending
 
 
 def _weather_in_words(digest: Digest, model: Model) -> dict[str, tuple[str, str]]:

@@ -12,7 +12,7 @@ from wxgen.common.weather import RAIN, WEATHER
 from wxgen.common.year import MONTH_NAMES
 from wxgen.engine.weather import law_for
 from wxgen.model import Model
-from wxgen.model.weather import ORDER, Autoregressive
+from wxgen.model.weather import ORDER
 from wxgen.verification.scores import LEVELS, Counts, ScoreCounter
 from wxgen.verification.stage_checks import Findings, Sample, StageChecks
 
@@ -85,12 +85,7 @@ class WeatherChecks(StageChecks):
 
 def _needed_for(model: Model, name: str) -> list[str]:
     assert model.weather
-    table = model.weather.tables[name]
-    return [
-        *table.inputs,
-        *[RAIN] * isinstance(table, Autoregressive),
-        *["tasmax"] * (name == "tasmin" and bool(model.weather.tasmax)),
-    ]
+    return [*model.weather.needed_for(name), *[RAIN] * (name in model.weather.autoregressive)]
 
 
 def _inflation(model: Model) -> dict[str, dict[str, float]]:
