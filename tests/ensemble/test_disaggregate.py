@@ -8,6 +8,7 @@ from tests.cascades import FINE, HOURLY, cascade
 from tests.models import CHAIN, numpy_chain, series
 from tests.weather import WARM
 from wxgen.kernels.cascade import MARGIN_DAYS
+from wxgen.records.station import rain_in_mm
 
 DAYS = numpy_chain(years=4)[0]["2001-03-05":]
 
@@ -132,3 +133,13 @@ def test_splits_that_show_nothing_are_not_said_to_pass():
     for empty in (hours.assign(pr=hours.pr * np.nan), wxgen.disaggregate(DAYS, HOURLY, step="8h")):
         with pytest.raises(wxgen.InputError, match="nothing to check"):
             wxgen.verify(empty)
+
+
+@pytest.mark.parametrize(
+    ("units", "value"),
+    [("in", 1 / 25.4), ("cm", 0.1), ("in/day", 24 / 25.4), ("cm d-1", 2.4), ("mm/s", 1 / 3600)],
+)
+def test_hourly_rain_that_is_stated_as_a_rate_falls_for_an_hour(units, value):
+    hours = pd.date_range("2001", periods=48, freq="1h")
+    rain = xr.DataArray(np.full(48, value), {"time": hours}, attrs={"units": units})
+    np.testing.assert_allclose(rain_in_mm(rain).steps, 1)

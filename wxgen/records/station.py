@@ -13,7 +13,7 @@ from wxgen.common.weather import RAIN, WEATHER
 from wxgen.common.year import DAYS
 from wxgen.records.gauge import Gauge, RecordArgument, as_gauge, plain_index
 from wxgen.records.quality.weather import LEAST_MEANS, onto_limits, without_crossed_days
-from wxgen.records.tables.weather_units import UNITS, unit_named
+from wxgen.records.tables.weather_units import UNITS, is_rate, unit_named
 
 WeatherArgument: TypeAlias = RecordArgument | xr.Dataset
 
@@ -79,12 +79,13 @@ def _rain_of(record: xr.Dataset) -> Gauge:
         for name, key in _COORDINATES.items()
         if name in record and record[name].size == 1
     }
-    units = unit_named("pet", str(rain.attrs.get("units", "mm")))  # Both are depths of water.
+    stated = str(rain.attrs.get("units", "mm"))
+    units = unit_named("pet", stated)  # Both are depths of water.
     if units in (None, "mm"):
         gauge = as_gauge(rain)
     else:
         gauge = as_gauge(rain.assign_attrs(units="mm"))
-        steps_a_day = gauge.steps_a_day if units == "kg m-2 s-1" else 1
+        steps_a_day = gauge.steps_a_day if is_rate(stated) else 1
         gauge = replace(gauge, steps=UNITS["pet"][units].convert(gauge.steps) / steps_a_day)
     return replace(gauge, attrs=site | gauge.attrs | record.attrs)
 

@@ -71,6 +71,16 @@ def unit_words(text: str) -> list[str]:
     return words(unicodedata.normalize("NFKC", text).replace("%", " percent ")).split()
 
 
+def is_rate(text: str) -> bool:
+    """Whether these units of depth are per day or per second.
+
+    >>> is_rate("in/day"), is_rate("kg m-2 s-1"), is_rate("inches")
+    (True, True, False)
+    """
+    spelt = "".join(unit_words(text))
+    return unit_named("pet", text) == "kg m-2 s-1" or bool(re.search(f"(?:{_A_DAY})$", spelt))
+
+
 def unit_named(variable: str, text: str) -> str | None:
     """The unit of this variable that the whole of the text spells."""
     spelt = "".join(unit_words(text))
