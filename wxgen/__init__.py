@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from wxgen.comparison.compare import compare
     from wxgen.comparison.idf import idf
     from wxgen.comparison.storage import sequent_peak
+    from wxgen.ensemble.areal import areal
     from wxgen.ensemble.disaggregate import disaggregate
     from wxgen.ensemble.opening import models_of, open_ensemble
     from wxgen.ensemble.simulate import simulate
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from wxgen.fitting.fit import fit
     from wxgen.model.file import example, load_model, parse_model
     from wxgen.model.model import Model
+    from wxgen.model.network import Network
     from wxgen.records.read import read_record
     from wxgen.records.weather import read_weather
     from wxgen.reporting.report import report
@@ -40,8 +42,10 @@ __all__ = [
     "DataWarning",
     "InputError",
     "Model",
+    "Network",
     "Verification",
     "__version__",
+    "areal",
     "bootstrap",
     "compare",
     "disaggregate",
@@ -76,6 +80,8 @@ __all__ = [
 _SUBMODULES = ("estimators", "laws", "model", "papers", "plots")
 _HOMES = {
     "Model": "model.model",
+    "Network": "model.network",
+    "areal": "ensemble.areal",
     "Verification": "verification.verify",
     "bootstrap": "fitting.bootstrap",
     "compare": "comparison.compare",

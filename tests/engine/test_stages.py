@@ -11,7 +11,6 @@ from tests.kernels.test_stream import year_of
 from tests.models import CHAIN, PULSES
 from wxgen.engine import pipeline
 from wxgen.engine.axis import Axis
-from wxgen.engine.block import Block
 from wxgen.engine.rain import RainStage
 from wxgen.engine.stage import Stage
 from wxgen.engine.variables import VARIABLES, Summary, Variable
@@ -241,12 +240,3 @@ def test_variables_may_be_chunked_differently_and_have_empty_chunks():
     ragged = whole.assign(pr=whole.pr.chunk(realization=(1, 0, 3)), chill=whole.chill.chunk(time=500))
     assert wxgen.verify(ragged).reproduced
     xr.testing.assert_allclose(wxgen.summarize(ragged), wxgen.summarize(whole))
-
-
-@pytest.mark.parametrize("model", [CHAIN, PULSES])
-def test_each_station_has_its_own_words_and_the_first_is_the_lone_gauge(model):
-    axis = Axis.of_years("standard", 1, range(2001, 2041))
-    rain = RainStage().make(Block({}, axis, np.arange(2), stations=3), model, axis, 1)["pr"]
-    np.testing.assert_array_equal(rain[:, 0], cold(model, years=40, members=2).pr)
-    correlations = np.corrcoef(np.diff(rain.reshape(6, -1)))[np.triu_indices(6, 1)]
-    assert np.abs(correlations).max() < 5 / np.sqrt(axis.size)

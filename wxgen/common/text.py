@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
@@ -77,3 +78,10 @@ def _code_page(data: bytes) -> str:
     readings = from_bytes(sample, cp_isolation=pages)
     best = readings.best()
     return best.encoding if best else "cp1252"
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    """The first few, and how many others there are."""
+    every = list(map(str, names))
+    rest = len(every) - most
+    return ", ".join(every) if rest <= 1 else f"{', '.join(every[:most])} and {rest} more"

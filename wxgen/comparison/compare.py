@@ -21,8 +21,8 @@ from wxgen.engine.axis import format_step
 from wxgen.ensemble.days import with_daily_rain
 from wxgen.ensemble.members import Members, variables_in
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
-from wxgen.ensemble.provenance import stored_models
 from wxgen.ensemble.simulate import simulate
+from wxgen.ensemble.stations import stored_gauges
 from wxgen.records.station import WeatherArgument, as_station
 from wxgen.verification.reproduction import Provenance
 
@@ -43,14 +43,14 @@ def _table(observed: Measures, samples: Iterable[Measures], coverage: float) -> 
 
 def tabulate(observed: Years, stretches: list[Years], ensemble: xr.Dataset, coverage: float) -> pd.DataFrame:
     table = _table(measure(observed), map(measure, stretches), coverage)
-    return table.assign(fitted=table.index.isin(fitted_rows(stored_models(ensemble.attrs, first=1))))
+    return table.assign(fitted=table.index.isin(fitted_rows(stored_gauges(ensemble, first=1))))
 
 
 def tabulate_subdaily(
     observed: SubdailyYears, made: SubdailyYears, ensemble: xr.Dataset, coverage: float
 ) -> pd.DataFrame:
     table = _table(observed.measure(), (each.measure() for each in made.stretches(len(observed))), coverage)
-    cascade = any(model.subdaily for model in stored_models(ensemble.attrs, first=1))
+    cascade = any(model.subdaily for model in stored_gauges(ensemble, first=1))
     return table.assign(fitted=[cascade and is_tuned(row) for row in table.index])
 
 
@@ -58,7 +58,7 @@ def tabulate_weather(
     observed: dict[str, Array], stretches: Stretches, ensemble: xr.Dataset, coverage: float
 ) -> pd.DataFrame:
     """`observed` has the rain and each variable to compare, as (year, 365)."""
-    models = stored_models(ensemble.attrs, first=1)
+    models = stored_gauges(ensemble, first=1)
     hot = Series(observed["tasmax"]).hot_threshold() if "tasmax" in observed else None
     measured = partial(measure_weather, hot=hot, repeating=repeating_in(models))
     table = _table(measured(observed), map(measured, stretches.like_weather(observed)), coverage)

@@ -116,6 +116,12 @@ class Axis:
     def whole_years(self) -> range:
         return range(self.year_at(-1) + 1, self.year_at(self.size))
 
+    def in_whole_years(self) -> tuple[range, int, int]:
+        """The years that it touches, the position in them of its first step, and their number of steps."""
+        years = self.years
+        start = int(self.new_year(years.start))
+        return years, -start, int(self.new_year(years.stop)) - start
+
     def dates(self, positions: Array) -> Array:
         """datetime64[s] in the standard calendar, and cftime objects in the no-leap one."""
         seconds = (np.asarray(positions, np.int64) + self.first) * self.step_seconds

@@ -1,7 +1,9 @@
 """What one chunk of an ensemble holds."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from wxgen.common.types import Array
 from wxgen.engine.axis import Axis
@@ -23,6 +25,11 @@ class Block:
 
     def __getitem__(self, name: str) -> Array:
         return self.arrays[name]
+
+    def at(self, stations: Sequence[int] | slice) -> "Block":
+        """Some of its stations, by their positions."""
+        arrays = {name: values[:, stations] for name, values in self.arrays.items()}
+        return Block(arrays, self.axis, self.members, np.arange(self.stations)[stations].size)
 
     def during(self, name: str, axis: Axis) -> Array:
         """One variable, for some of the block's own steps."""

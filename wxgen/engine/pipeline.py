@@ -14,20 +14,23 @@ from wxgen.engine.rain import RainStage
 from wxgen.engine.stage import Stage
 from wxgen.engine.variables import VARIABLES
 from wxgen.engine.weather import WeatherStage
-from wxgen.model import Model
+from wxgen.model import Model, Network
+from wxgen.model.network import AnyModel, gauges_of
 
 STAGES: list[Stage] = [RainStage(), WeatherStage(), CascadeStage()]
 
 
-def variables_of(models: Sequence[Model]) -> tuple[str, ...]:
+def variables_of(models: Sequence[AnyModel]) -> tuple[str, ...]:
     """Those that every one of the models makes, in the order of the table."""
-    made = [{name for stage in STAGES for name in stage.variables(model)} for model in models]
+    made = [{name for stage in STAGES for name in stage.variables(gauges_of(model)[0])} for model in models]
     if unlisted := set().union(*made) - set(VARIABLES):
         raise KeyError(f"a stage makes {', '.join(unlisted)}, which the table of variables lacks")
     return tuple(name for name in VARIABLES if all(name in each for each in made))
 
 
-def check_simulable(model: Model, axis: Axis, variables: Collection[str]) -> None:
+def check_simulable(model: AnyModel, axis: Axis, variables: Collection[str]) -> None:
+    # A network's gauges are alike in all that is checked.
+    model = gauges_of(model)[0]
     steps_a_day: dict[str, int] = {}
     for stage, own in _plan(model, axis, variables):
         stage.check(model, own)
@@ -40,7 +43,12 @@ def check_simulable(model: Model, axis: Axis, variables: Collection[str]) -> Non
 
 
 def make_block(
-    models: Sequence[Model], model_of: Array, members: Array, axis: Axis, seed: int, variables: Sequence[str]
+    models: Sequence[AnyModel],
+    model_of: Array,
+    members: Array,
+    axis: Axis,
+    seed: int,
+    variables: Sequence[str],
 ) -> Block:
     """The weather of the numbered `members`. `model_of` is each one's position in `models`."""
     members, arrays = members.astype(np.int64), {}
@@ -53,7 +61,7 @@ def make_block(
             if name not in arrays:
                 arrays[name] = np.empty((len(members), *values.shape[1:]), values.dtype)
             arrays[name][own] = values
-    return Block(arrays, axis, members)
+    return Block(arrays, axis, members, len(gauges_of(models[0])))
 
 
 def _plan(model: Model, axis: Axis, variables: Collection[str]) -> list[tuple[Stage, Axis]]:
@@ -68,10 +76,14 @@ def _plan(model: Model, axis: Axis, variables: Collection[str]) -> list[tuple[St
     return plan
 
 
-def _run(model: Model, members: Array, axis: Axis, seed: int, variables: Sequence[str]) -> Block:
-    block = Block({}, axis, members, wanted=variables)
-    for stage, own in _plan(model, axis, variables):
-        made = stage.make(block, model, own, seed)
+def _run(model: AnyModel, members: Array, axis: Axis, seed: int, variables: Sequence[str]) -> Block:
+    gauges = gauges_of(model)
+    block = Block({}, axis, members, len(gauges), variables)
+    for stage, own in _plan(gauges[0], axis, variables):
+        if isinstance(model, Network):
+            made = stage.make_network(block, model, own, seed)
+        else:
+            made = stage.make(block, model, own, seed)
         shape = len(members), block.stations, own.size
         if any((values.shape, values.dtype) != (shape, np.float32) for values in made.values()):
             raise TypeError(f"{type(stage).__name__} must make float32 arrays of shape {shape}")

@@ -8,8 +8,9 @@ from wxgen.engine.axis import Axis
 from wxgen.engine.block import Block
 from wxgen.engine.cache import cached
 from wxgen.engine.stage import Stage
-from wxgen.model import Model
+from wxgen.model import Model, Network
 from wxgen.processes import process_of
+from wxgen.processes.network import gauges_plan, links_plan, network_rain
 from wxgen.processes.process import Simulator
 
 
@@ -21,13 +22,22 @@ class RainStage(Stage):
         process_of(model).check_simulable(axis.steps_a_day)
 
     def make(self, source: Block, model: Model, axis: Axis, seed: int) -> dict[str, Array]:
-        years, simulator = axis.years, simulator_for(model, axis.leap_years)
-        first, end = axis.new_year(years.start), axis.new_year(years.stop)
-        # Stations come first in memory, since a kernel fills one station's members in one piece.
-        rain = np.empty((source.stations, len(source.members), end - first), np.float32)
-        for station, out in enumerate(rain):
-            simulator.fill(out, source.members, station, years, seed, axis.steps_a_day)
-        return {RAIN: rain.swapaxes(0, 1)[..., -first : axis.size - first]}
+        years, first, size = axis.in_whole_years()
+        rain = np.empty((len(source.members), size), np.float32)
+        simulator_for(model, axis.leap_years).fill(rain, source.members, years, seed, axis.steps_a_day)
+        return {RAIN: rain[:, None, first : first + axis.size]}
+
+    def make_network(self, source: Block, network: Network, axis: Axis, seed: int) -> dict[str, Array]:
+        years, first, size = axis.in_whole_years()
+        gauges = cached(
+            (RAIN, network.gauges, axis.leap_years), lambda: gauges_plan(network.gauges, axis.leap_years)
+        )
+        links = cached((RAIN, network), lambda: links_plan(network.dependence, len(network)))
+        return {
+            RAIN: network_rain(gauges, links, source.members, years, size, seed)[
+                ..., first : first + axis.size
+            ]
+        }
 
 
 def simulator_for(model: Model, leap_years: bool) -> Simulator:

@@ -3,10 +3,11 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+from wxgen.common.errors import InputError
 from wxgen.common.types import Array
 from wxgen.engine.axis import Axis
 from wxgen.engine.block import Block
-from wxgen.model import Model
+from wxgen.model import Model, Network
 
 
 class Stage(ABC):
@@ -38,3 +39,7 @@ class Stage(ABC):
         A value may depend on the seed, the member, the station and the date, and never on where `axis` begins
         or ends. The arrays of `source` are not to be changed.
         """
+
+    def make_network(self, source: Block, network: Network, axis: Axis, seed: int) -> dict[str, Array]:
+        """As `make`, for all the gauges of a network together."""
+        raise InputError(f"{type(self).__name__} does not work on a network; simulate one gauge at a time")

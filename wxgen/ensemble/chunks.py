@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -25,16 +26,29 @@ MOST_LABELS = 20_000_000
 Chunks = tuple[tuple[int, ...], tuple[int, ...]]
 
 
-def tile_shape(members: int, axis: Axis) -> tuple[int, int]:
-    if axis.size > _LONGEST_TILE:
-        return 1, Axis.of_years(axis.calendar, 1, range(_CYCLE_YEARS)).size
-    return min(members, max(1, _TILE_VALUES // axis.size)), axis.size
+def _room(axis: Axis, stations: int) -> int:
+    """The values of one station that a chunk holds. It holds every station, since they are made together."""
+    return (_CHUNK_DAYS if axis.steps_a_day == 1 else _CHUNK_STEPS) // stations
 
 
-def plan_chunks(members: int, axis: Axis, wanted: Mapping[str, int] | None = None) -> Chunks:
+def tile_shape(members: int, axis: Axis, stations: int = 1) -> tuple[int, int]:
+    """Along members and time. A tile holds one station, so that a gauge can be read alone."""
+    room = max(_room(axis, stations), 366 * axis.steps_a_day)
+    if axis.size > min(_LONGEST_TILE, room):
+        return 1, min(Axis.of_years(axis.calendar, 1, range(_CYCLE_YEARS)).size, room)
+    return min(members, max(1, min(_TILE_VALUES, room) // axis.size)), axis.size
+
+
+def plan_chunks(
+    members: int, axis: Axis, wanted: Mapping[str, int] | None = None, stations: int = 1
+) -> Chunks:
     """Chunks along members and time. Those along time hold whole years."""
-    wanted = _checked(wanted, {"realization": members, "time": axis.size})
-    room = _CHUNK_DAYS if axis.steps_a_day == 1 else _CHUNK_STEPS
+    wanted = _checked(wanted, {"realization": members, "time": axis.size, "station": stations})
+    if wanted.get("station", stations) < stations:
+        raise InputError(
+            "a chunk holds all the stations, which are made together; leave station out of chunks"
+        )
+    room = _room(axis, stations)
     year_steps = 365.2425 if axis.leap_years else 365
     steps = wanted.get("time") or room // min(wanted.get("realization", 1), 27)
     years = max(1, round(steps / axis.steps_a_day / year_steps))
@@ -43,13 +57,20 @@ def plan_chunks(members: int, axis: Axis, wanted: Mapping[str, int] | None = Non
     check_chunk_count(math.ceil(len(axis.years) / years))
     starts = axis.new_year(np.arange(axis.years.start, axis.years.stop, years))
     along_time = np.diff(np.append(np.maximum(starts, 0), axis.size))
-    tile_rows = tile_shape(members, axis)[0]
+    tile_rows = tile_shape(members, axis, stations)[0]
     tiles = math.ceil(members / tile_rows)
     # Chunks of even size keep every thread busy to the end.
     count = math.ceil(tiles / max(1, room // int(along_time.max()) // tile_rows))
     rows = wanted.get("realization") or math.ceil(tiles / count) * tile_rows
     whole, rest = divmod(members, rows)
     return (rows,) * whole + (rest,) * (rest > 0), tuple(along_time.tolist())
+
+
+def chunks_by_name(sizes: Mapping[Any, int], axis: Axis) -> dict[str, Any]:
+    """The usual chunks of a variable with these `sizes`, for the dimensions that an ensemble has."""
+    rows, steps = plan_chunks(sizes.get("realization", 1), axis, stations=sizes.get("station", 1))
+    planned = {"scenario": 1, "realization": rows, "station": -1, "time": steps}
+    return {name: own for name, own in planned.items() if name in sizes}
 
 
 def check_chunk_count(count: int) -> None:

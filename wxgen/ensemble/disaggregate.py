@@ -23,17 +23,18 @@ from wxgen.ensemble.lazy_time import time_coordinates
 from wxgen.ensemble.members import Members, scenarios_of, variables_in
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset, is_ensemble
 from wxgen.ensemble.provenance import AN_ENSEMBLE, DISAGGREGATED, ONE_SERIES, describe
+from wxgen.ensemble.stations import STATION, positions_in, station_coordinates, stations_in
 from wxgen.kernels.cascade import MARGIN_DAYS
-from wxgen.model import Cascade, Model
-from wxgen.model.model import check_model
-from wxgen.records.gauge import RecordArgument, plain_index
+from wxgen.model.network import AnyModel, Network, check_any_model, gauges_of
+from wxgen.records.gauge import plain_index
+from wxgen.records.network import NetworkArgument, as_stations, is_network
 from wxgen.records.station import rain_in_mm
 from wxgen.records.tables.weather_units import UNITS, unit_named
 
 
 def disaggregate(
-    daily: RecordArgument | EnsembleArgument,
-    model: Model,
+    daily: NetworkArgument | EnsembleArgument,
+    model: AnyModel,
     *,
     step: Any = None,
     members: int | None = None,
@@ -48,6 +49,7 @@ def disaggregate(
         series, or an ensemble or its file. A missing day stays missing.
     model
         One with a cascade, as `fit` gives for a sub-daily record. Its daily rain is not used.
+        Rain at several stations needs a network that has those stations, which then share their timing.
     step
         Such as "1h" or "10min". It defaults to the shortest that the cascade has.
     members
@@ -68,7 +70,7 @@ def disaggregate(
     >>> hours.pr.resample(time="1D").sum().round(3).values[0].tolist()
     [0.0, 12.5, 3.0]
     """
-    if not (cascade := check_model(model).subdaily):
+    if not (cascade := gauges_of(check_any_model(model))[0].subdaily):
         raise InputError(
             "the model has no cascade; fit it to a sub-daily record, or give fit one as subdaily"
         )
@@ -88,7 +90,8 @@ def disaggregate(
     source = (
         _in_mm_from_midnight(as_dataset(daily)) if origin == AN_ENSEMBLE else _as_ensemble(daily, count or 1)
     )
-    parts = [Members.of(scenario, [RAIN]) for scenario in scenarios_of(source).values()]
+    stations = _stations(model, source)
+    parts = [Members.of(scenario, [RAIN], stations=True) for scenario in scenarios_of(source).values()]
     days, numbers = parts[0].axis, parts[0].numbers
     if days.steps_a_day > 1:
         raise InputError(
@@ -101,9 +104,16 @@ def disaggregate(
     axis = replace(
         days, steps_a_day=steps_a_day, first=days.first * steps_a_day, size=days.size * steps_a_day
     )
-    arrays = [_split_lazily(part.arrays[RAIN], cascade, axis, numbers, seed) for part in parts]
-    dimensions = ("scenario",) * ("scenario" in source.dims) + ("realization", "time")
+    arrays = [_split_lazily(part.arrays[RAIN], model, stations, axis, numbers, seed) for part in parts]
+    dimensions = ("scenario",) * ("scenario" in source.dims) + (
+        "realization",
+        *[STATION] * (STATION in source.dims),
+        "time",
+    )
     labels = {name: each.variable for name, each in source.coords.items() if each.dims == ("scenario",)}
+    if isinstance(model, Network):
+        chosen = stations if STATION in source.dims else stations[0]
+        labels |= {name: xr.Variable(*each)[chosen] for name, each in station_coordinates(model).items()}
     labels["realization"] = xr.Variable(
         "realization",
         numbers.astype(np.int32),
@@ -112,7 +122,7 @@ def disaggregate(
     attrs = describe([model], seed, axis) | {DISAGGREGATED: origin}
     attrs["history"] = attrs["history"].replace("simulated", "disaggregated")
     rain = xr.Variable(
-        dimensions, da.stack(arrays) if len(dimensions) > 2 else arrays[0], VARIABLES[RAIN].attrs
+        dimensions, da.stack(arrays) if "scenario" in dimensions else arrays[0], VARIABLES[RAIN].attrs
     )
     made = xr.Dataset({RAIN: rain}, time_coordinates(axis, xr.Coordinates(labels)), attrs)
     others = variables_in(source)[1:]
@@ -121,6 +131,18 @@ def disaggregate(
         if others and "realization" in source.dims
         else made
     )
+
+
+def _stations(model: AnyModel, source: xr.Dataset) -> list[int]:
+    """The positions among the model's gauges of those that are to be split."""
+    if isinstance(model, Network):
+        return positions_in(model, source)
+    if source.sizes.get(STATION, 1) > 1:
+        raise InputError(
+            "one gauge's cascade would split each station apart, and flatten the catchment's peaks; fit a "
+            "network with subdaily, or select one station"
+        )
+    return [0]
 
 
 def _in_mm_from_midnight(ensemble: xr.Dataset) -> xr.Dataset:
@@ -136,33 +158,51 @@ def _in_mm_from_midnight(ensemble: xr.Dataset) -> xr.Dataset:
 
 
 def _as_ensemble(record: Any, members: int) -> xr.Dataset:
-    gauge = rain_in_mm(record)
+    several = (
+        as_stations(record[[RAIN]] if isinstance(record, xr.Dataset) and RAIN in record else record)
+        if is_network(record)
+        else None
+    )
+    gauges = several.gauges if several else (rain_in_mm(record),)
+    gauge = gauges[0]
     if (calendar := CALENDARS.get(name := getattr(gauge.dates, "calendar", "standard"))) is None:
         raise InputError(f"the rain is in the {name} calendar; convert it with .convert_calendar('noleap')")
     origin = Axis(calendar, gauge.steps_a_day, 0, gauge.steps.size)
-    rain = da.broadcast_to(da.from_array(gauge.steps.ravel().astype(np.float32)), (members, origin.size))
-    coordinates = time_coordinates(replace(origin, first=round(origin.position(gauge.dates[0]))))
-    return xr.Dataset(
-        {RAIN: (("realization", "time"), rain)}, coordinates, {"step": format_step(gauge.steps_a_day)}
+    steps = np.array([each.steps.ravel() for each in gauges], np.float32)
+    rain = xr.Variable(
+        ("realization", STATION, "time"), da.broadcast_to(da.from_array(steps), (members, *steps.shape))
     )
+    coordinates = time_coordinates(replace(origin, first=round(origin.position(gauge.dates[0]))))
+    ensemble = xr.Dataset({RAIN: rain}, coordinates, {"step": format_step(gauge.steps_a_day)})
+    if several:
+        return ensemble.assign_coords({STATION: list(several.names)})
+    names = stations_in(record) if isinstance(record, xr.Dataset | xr.DataArray) else ()
+    return ensemble.isel({STATION: 0}).assign_coords({STATION: names[0]} if names else {})
 
 
-def _split_lazily(days: da.Array, cascade: Cascade, axis: Axis, numbers: Array, seed: int) -> da.Array:
-    rows, steps = plan_chunks(len(numbers), axis)
+def _split_lazily(
+    days: da.Array, model: AnyModel, stations: list[int], axis: Axis, numbers: Array, seed: int
+) -> da.Array:
+    """`days` is (member, day), with any stations between."""
+    rows, steps = plan_chunks(len(numbers), axis, stations=len(stations))
     edges = np.cumsum([0, *steps]) // axis.steps_a_day
     # The days before and after the series are not known, and count as dry.
-    padded = da.pad(days.rechunk({0: rows}), [(0, 0), (MARGIN_DAYS, MARGIN_DAYS)])
-    pieces = [padded[:, start : stop + 2 * MARGIN_DAYS].rechunk({1: -1}) for start, stop in pairwise(edges)]
-    return da.concatenate(pieces, axis=1).map_blocks(
-        partial(_split_chunk, cascade, axis, edges, np.split(numbers, np.cumsum(rows)[:-1]), seed),
-        chunks=(rows, steps),
-        meta=np.empty((0, 0), np.float32),
-        name=f"disaggregated-{tokenize(days.name, repr(cascade), repr(axis), numbers, seed)}",
+    padded = da.pad(days.rechunk({0: rows}), [*[(0, 0)] * (days.ndim - 1), (MARGIN_DAYS, MARGIN_DAYS)])
+    pieces = [
+        padded[..., start : stop + 2 * MARGIN_DAYS].rechunk({-1: -1}) for start, stop in pairwise(edges)
+    ]
+    used = repr(model if isinstance(model, Network) else model.subdaily), stations
+    return da.concatenate(pieces, axis=-1).map_blocks(
+        partial(_split_chunk, model, stations, axis, edges, np.split(numbers, np.cumsum(rows)[:-1]), seed),
+        chunks=(rows, *days.chunks[1:-1], steps),
+        meta=np.empty((0,) * days.ndim, np.float32),
+        name=f"disaggregated-{tokenize(days.name, used, repr(axis), numbers, seed)}",
     )
 
 
 def _split_chunk(
-    cascade: Cascade,
+    model: AnyModel,
+    stations: list[int],
     axis: Axis,
     edges: Array,
     members: list[Array],
@@ -172,7 +212,10 @@ def _split_chunk(
 ) -> Array:
     if (impossible := (days < 0) | np.isinf(days)).any():
         raise InputError(f"the daily rain holds {days[impossible][0]:g} mm; mark missing days with NaN")
-    part = axis.part(*(int(edge) * axis.steps_a_day for edge in edges[block_id[1] : block_id[1] + 2]))
-    steps = split(cascade, days, part, members[block_id[0]], 0, seed)
-    steps.reshape(len(days), -1, axis.steps_a_day)[np.isnan(days[:, MARGIN_DAYS:-MARGIN_DAYS])] = np.nan
-    return steps
+    part = axis.part(*(int(edge) * axis.steps_a_day for edge in edges[block_id[-1] : block_id[-1] + 2]))
+    steps = split(
+        model, days.reshape(len(days), len(stations), -1), part, members[block_id[0]], seed, stations
+    )
+    steps = steps.reshape(*days.shape[:-1], -1, axis.steps_a_day)
+    steps[np.isnan(days[..., MARGIN_DAYS:-MARGIN_DAYS])] = np.nan
+    return steps.reshape(*days.shape[:-1], -1)

@@ -12,6 +12,7 @@ from wxgen.engine.axis import Axis
 from wxgen.ensemble.chunks import plan_chunks, tile_shape
 from wxgen.ensemble.days import DAY, daily_part
 from wxgen.ensemble.members import axis_of, variables_in
+from wxgen.ensemble.stations import STATION
 
 Tile = tuple[int, ...]
 
@@ -97,15 +98,21 @@ class Layout:
 
 def _in_whole_tiles(variable: xr.Variable, axis: Axis) -> tuple[dict[Any, Any], Tile]:
     """Chunks that are equal, as Zarr needs, and whole tiles, as NetCDF does."""
-    members = variable.shape[-2] if variable.ndim > 1 else 1
-    tile = ((1,) * variable.ndim + tile_shape(members, axis))[-variable.ndim :]
+    stations = variable.sizes.get(STATION, 1)
+    rows = next((name for name in reversed(variable.dims[:-1]) if name != STATION), None)
+    members = variable.sizes.get(rows, 1)
+
+    def on_dimensions(along_members: int, along_time: int, along_stations: int) -> Tile:
+        sizes = {rows: along_members, "time": along_time, STATION: along_stations}
+        return tuple(sizes.get(name, 1) for name in variable.dims)
+
+    tile = on_dimensions(*tile_shape(members, axis, stations), 1)
     if variable.chunks and all(
         len(sizes) == 1 or (set(sizes[:-1]) == {max(sizes)} and sizes[0] % side == 0)
         for sizes, side in zip(variable.chunks, tile, strict=True)
     ):
         return dict(variable.chunksizes), tile
-    planned = ((1,) * variable.ndim + tuple(sizes[0] for sizes in plan_chunks(members, axis)))[
-        -variable.ndim :
-    ]
+    along_members, along_time = plan_chunks(members, axis, stations=stations)
+    planned = on_dimensions(along_members[0], along_time[0], stations)
     sizes = (math.ceil(size / side) * side for size, side in zip(planned, tile, strict=True))
     return dict(zip(variable.dims, sizes, strict=True)), tile

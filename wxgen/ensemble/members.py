@@ -16,10 +16,12 @@ from wxgen.common.year import SECONDS_A_DAY
 from wxgen.engine.axis import CALENDARS, Axis, decode_dates, parse_step
 from wxgen.engine.block import Block
 from wxgen.engine.variables import VARIABLES
-from wxgen.ensemble.chunks import plan_chunks
-from wxgen.ensemble.provenance import as_models, model_texts, stored_models
+from wxgen.ensemble.chunks import chunks_by_name, plan_chunks
+from wxgen.ensemble.provenance import AREAL_WEIGHTS, as_models, model_texts, stored_models
+from wxgen.ensemble.stations import STATION, gauge_for
 from wxgen.ensemble.streaming import Chunks, Origin, stream_together
 from wxgen.model import Model
+from wxgen.model.network import AnyModel
 
 
 def is_summary(dataset: xr.Dataset) -> bool:
@@ -39,7 +41,7 @@ def variables_in(ensemble: xr.Dataset) -> list[str]:
             for name in names
             if name not in WEATHER
             or (
-                f"[weather.{name}]" in str(models)
+                f"weather.{name}]" in str(models)
                 if models
                 else _has_its_units(name, ensemble.variables[name])
             )
@@ -99,7 +101,10 @@ def axis_of_times(ensemble: xr.Dataset) -> Axis:
 
 @dataclass(frozen=True)
 class Members:
-    """The variables of one scenario as (member, step), chunked alike, with each member's number."""
+    """The variables of one scenario as (member, step), chunked alike, with each member's number.
+
+    Where stations were asked for, and there are some, they are (member, station, step).
+    """
 
     arrays: dict[str, da.Array]
     axis: Axis
@@ -107,26 +112,28 @@ class Members:
     dataset: xr.Dataset
 
     @classmethod
-    def of(cls, ensemble: xr.Dataset, names: Sequence[str] | None = None) -> "Members":
-        """With the variables of these `names`, or else all that it has."""
+    def of(
+        cls, ensemble: xr.Dataset, names: Sequence[str] | None = None, *, stations: bool = False
+    ) -> "Members":
+        """With the variables of these `names`, or else all that it has. Only `stations` allows several."""
+        order = ("realization", *[STATION] * stations, "time")
         axis, present, arrays = axis_of(ensemble), variables_in(ensemble), {}
         for name in present if names is None else names:
             if name not in present:
                 raise InputError(f"the ensemble has no {name}, which is needed here; give one that does")
             variable, units = ensemble.variables[name], VARIABLES[name].units
-            if extra := [each for each in variable.dims if each not in ("realization", "time")]:
+            if extra := [each for each in variable.dims if each not in order]:
                 raise InputError(
                     f"{name} has a {extra[0]} dimension, and one ensemble has only members and time; "
-                    f"select one {extra[0]}"
+                    f"select one {extra[0]}{', or take their mean with wxgen.areal' * (extra[0] == STATION)}"
                 )
             if not _has_its_units(name, variable):
                 raise InputError(f"{name} is in {variable.attrs['units']}; convert it to {units} a step")
             members = variable.sizes.get("realization", 1)
             if variable.chunks is None:
-                sizes = dict(zip(("realization", "time"), plan_chunks(members, axis), strict=True))
-                variable = variable.chunk({each: sizes[str(each)] for each in variable.dims})
-            data = variable.transpose(..., "time").data
-            arrays[name] = data if data.ndim == 2 else data[None]
+                variable = variable.chunk(chunks_by_name(variable.sizes, axis))
+            data = variable.transpose(*order, missing_dims="ignore").data
+            arrays[name] = data if "realization" in variable.dims else data[None]
         known = "realization" in ensemble.coords
         numbers = np.atleast_1d(ensemble.realization.values) if known else np.arange(members)
         whole = cls(arrays, axis, numbers, ensemble)
@@ -134,15 +141,23 @@ class Members:
 
     @property
     def chunks(self) -> tuple[tuple[int, ...], ...]:
-        return next(iter(self.arrays.values())).chunks
+        """Along members and time."""
+        rows, *_, steps = next(iter(self.arrays.values())).chunks
+        return rows, steps
+
+    @property
+    def station_shape(self) -> tuple[int, ...]:
+        """Empty without a station dimension."""
+        return tuple(next(iter(self.arrays.values())).shape[1:-1])
 
     def _rechunked(self, chunks: Any) -> "Members":
-        return replace(self, arrays={name: array.rechunk(chunks) for name, array in self.arrays.items()})
+        sizes = chunks[0], *self.station_shape, chunks[1]
+        return replace(self, arrays={name: array.rechunk(sizes) for name, array in self.arrays.items()})
 
     def select(self, rows: Any = slice(None), start: int = 0, stop: int | None = None) -> "Members":
         """Some members, by their positions, for the steps from `start` to `stop`."""
         axis = self.axis.part(start, self.axis.size if stop is None else stop)
-        arrays = {name: array[rows, start:stop] for name, array in self.arrays.items()}
+        arrays = {name: array[rows, ..., start:stop] for name, array in self.arrays.items()}
         return replace(self, arrays=arrays, axis=axis, numbers=self.numbers[rows])
 
     def whole_years(self) -> "Members":
@@ -155,7 +170,7 @@ class Members:
         )
         axis, cuts = whole.axis, np.cumsum(whole.chunks[1]).tolist()
         if any(axis.new_year(axis.year_at(cut)) != cut for cut in cuts):
-            return whole._rechunked(plan_chunks(len(self.numbers), axis))
+            return whole._rechunked(plan_chunks(len(self.numbers), axis, None, *self.station_shape))
         return whole
 
     def stream(self, function: Callable[[Block, slice], Any], **options: Any) -> Iterator[Any]:
@@ -171,9 +186,17 @@ class Members:
     def _in_turn(self, models: int) -> Array:
         return self.numbers.astype(np.int64) % models if models > 1 else np.zeros(len(self.numbers), int)
 
-    def models(self, given: Model | Sequence[Model] | None = None) -> tuple[tuple[Model, ...], Array]:
+    def gauges(self) -> tuple[Model, ...]:
+        """The stored models that these members of one gauge use."""
+        return tuple(gauge_for(model, self.dataset) for model in self.models()[0])
+
+    def models(
+        self, given: AnyModel | Sequence[AnyModel] | None = None
+    ) -> tuple[tuple[AnyModel, ...], Array]:
         """The given or stored models that these members use, and the position among them of each member's."""
         models = stored_models(self.dataset.attrs) if given is None else as_models(given)
+        if not models and AREAL_WEIGHTS in self.dataset.attrs:
+            raise InputError("a catchment mean follows no gauge's model; give the network's whole ensemble")
         if not models:
             raise InputError("the ensemble does not record its model; give one with model=")
         chosen = self.model_positions() if given is None else self._in_turn(len(models))
@@ -188,7 +211,7 @@ class Members:
 def _on_block(
     function: Callable[[Block, slice], Any], axis: Axis, numbers: Array, chunks: Chunks, origin: Origin
 ) -> Any:
-    members, steps = next(iter(chunks.values())).shape
+    arrays = {name: chunk if chunk.ndim == 3 else chunk[:, None] for name, chunk in chunks.items()}
+    members, stations, steps = next(iter(arrays.values())).shape
     rows = slice(origin[0], origin[0] + members)
-    arrays = {name: chunk[:, None] for name, chunk in chunks.items()}
-    return function(Block(arrays, axis.part(origin[1], origin[1] + steps), numbers[rows]), rows)
+    return function(Block(arrays, axis.part(origin[-1], origin[-1] + steps), numbers[rows], stations), rows)

@@ -13,7 +13,7 @@ from wxgen.common.text import existing_file
 from wxgen.common.types import PathArgument
 from wxgen.common.weather import RAIN
 from wxgen.engine.variables import VARIABLES
-from wxgen.ensemble.chunks import plan_chunks
+from wxgen.ensemble.chunks import chunks_by_name
 from wxgen.ensemble.days import DAY, daily_part, day_coordinates, within_time
 from wxgen.ensemble.lazy_time import time_coordinates
 from wxgen.ensemble.members import axis_of, is_summary, scenarios_of, variables_in
@@ -26,7 +26,7 @@ from wxgen.ensemble.provenance import (
     stored_models,
 )
 from wxgen.ensemble.stored import DAMAGED, Source
-from wxgen.model import Model
+from wxgen.model.network import AnyModel
 
 EnsembleArgument = xr.Dataset | xr.DataArray | PathArgument
 
@@ -83,17 +83,16 @@ def _detached(source: Source, stored: xr.Dataset) -> xr.Dataset:
     axis, days, chunks, whole = None, None, {}, list(map(str, stored.data_vars))
     if not (is_summary(stored) and "year" in stored.dims):
         axis, whole = axis_of(stored), variables_in(stored)
-        along_members, along_time = plan_chunks(stored.sizes.get("realization", 1), axis)
-        chunks = {"scenario": 1, "realization": along_members, "time": along_time}
+        chunks = chunks_by_name(stored[whole[0]].sizes, axis)
         if (daily := daily_part(stored)) is not None:
             days, whole = axis_of(daily), [*whole, *variables_in(daily)]
-            daily_chunks = plan_chunks(stored.sizes.get("realization", 1), days)
+            daily_chunks = chunks_by_name(daily[whole[-1]].sizes, days)
             stored = stored.drop_vars(DAY)
         stored = stored.drop_vars(["time", "time_bnds"], errors="ignore")
 
     def chunks_of(variable: xr.Variable) -> dict[str, Any]:
         if days and DAY in variable.dims:
-            return {"scenario": 1, "realization": daily_chunks[0], DAY: daily_chunks[1]}
+            return daily_chunks | {DAY: daily_chunks["time"]}
         return chunks
 
     ours = "ensemble_format" in stored.attrs
@@ -147,7 +146,7 @@ def models_of(ensemble: EnsembleArgument) -> ModelArgument:
     if "model" not in dataset.coords:
         return models[0] if len(models) == 1 else list(models)
 
-    def own(scenario: xr.Dataset) -> Model | list[Model]:
+    def own(scenario: xr.Dataset) -> AnyModel | list[AnyModel]:
         start, stop = 0, len(models)
         if SCENARIO_STARTS in dataset.attrs:
             starts = json.loads(dataset.attrs[SCENARIO_STARTS])

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from functools import lru_cache, partial
+from operator import methodcaller
 from typing import Any
 
 from wxgen import __version__
@@ -11,7 +12,7 @@ from wxgen.common.weather import RAIN
 from wxgen.engine.axis import Axis, format_step
 from wxgen.kernels.stream import STREAM_VERSION
 from wxgen.model.file import parse_model
-from wxgen.model.model import Model, check_model
+from wxgen.model.network import AnyModel, Network, check_any_model
 
 ENSEMBLE_FORMAT = 1
 # An attribute of scenarios: the position in `models` at which each one's own begin.
@@ -21,12 +22,14 @@ MODEL_COUNT = "number_of_models"
 # An attribute of an ensemble whose daily totals did not come from its model.
 DISAGGREGATED = "disaggregated"
 ONE_SERIES, AN_ENSEMBLE = "from one series of days", "from an ensemble of days"
+# An attribute of a catchment mean: each station's weight, as JSON.
+AREAL_WEIGHTS = "areal_weights"
 
-_text = lru_cache(maxsize=256)(Model.to_toml)
+_text = lru_cache(maxsize=256)(methodcaller("to_toml"))
 _parsed = lru_cache(maxsize=4096)(partial(parse_model, name="the ensemble's model"))
 
 
-class Scenarios(dict[str, Model | Sequence[Model]]):
+class Scenarios(dict[str, AnyModel | Sequence[AnyModel]]):
     """Models by scenario name, with the `factors` that made each."""
 
     def __init__(self) -> None:
@@ -34,24 +37,25 @@ class Scenarios(dict[str, Model | Sequence[Model]]):
         self.factors: dict[str, dict[str, float]] = {}
 
 
-ModelArgument = Model | Sequence[Model] | Mapping[str, Model | Sequence[Model]]
+ModelArgument = AnyModel | Sequence[AnyModel] | Mapping[str, AnyModel | Sequence[AnyModel]]
 
 
-def as_models(model: Model | Sequence[Model]) -> tuple[Model, ...]:
+def as_models(model: AnyModel | Sequence[AnyModel]) -> tuple[AnyModel, ...]:
     if not isinstance(model, list | tuple):
-        return (check_model(model),)
+        return (check_any_model(model),)
     if not model:
         raise InputError("the list of models is empty; give at least one")
-    return tuple(map(check_model, model))
+    return tuple(map(check_any_model, model))
 
 
 def describe(
-    models: Sequence[Model], seed: int, axis: Axis, variables: Sequence[str] = (RAIN,)
+    models: Sequence[AnyModel], seed: int, axis: Axis, variables: Sequence[str] = (RAIN,)
 ) -> dict[str, Any]:
     title = "Synthetic rain" if list(variables) == [RAIN] else "Synthetic weather"
     texts = [_text(model) for model in models]
     return {
         "Conventions": "CF-1.8",
+        **({"featureType": "timeSeries"} if isinstance(models[0], Network) else {}),
         "title": f"{title} for {models[0].name}" if models[0].name else title,
         "source": f"wxgen {__version__}",
         "history": f"simulated by wxgen {__version__} with seed {seed}",
@@ -68,6 +72,6 @@ def model_texts(attrs: Mapping[Any, Any]) -> list[str]:
     return json.loads(attrs["models"]) if "models" in attrs else [attrs["model"]] if "model" in attrs else []
 
 
-def stored_models(attrs: Mapping[Any, Any], first: int | None = None) -> tuple[Model, ...]:
+def stored_models(attrs: Mapping[Any, Any], first: int | None = None) -> tuple[AnyModel, ...]:
     """The models in an ensemble's attributes, if any, or only the `first` so many."""
     return tuple(_parsed(str(text)) for text in model_texts(attrs)[:first])

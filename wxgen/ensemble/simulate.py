@@ -32,9 +32,10 @@ from wxgen.ensemble.provenance import (
     as_models,
     describe,
 )
+from wxgen.ensemble.stations import STATION, check_same_stations, station_coordinates
 from wxgen.kernels.stream import STREAM_VERSION
-from wxgen.model import Model
 from wxgen.model.model import with_variables
+from wxgen.model.network import AnyModel, Network, gauges_of
 
 _LAST_YEAR = 2_000_000_000
 
@@ -43,9 +44,9 @@ _MODEL_ATTRIBUTES = {"long_name": "position in the models attribute of the membe
 
 @dataclass(frozen=True)
 class Run:
-    """Everything that decides the weather. Sliced as (member, step), it simulates each variable there."""
+    """Everything that decides the weather. Sliced by its `sizes`, it simulates each variable."""
 
-    models: tuple[Model, ...]
+    models: tuple[AnyModel, ...]
     members: int
     axis: Axis
     seed: int
@@ -54,11 +55,19 @@ class Run:
     variables: tuple[str, ...] = field(kw_only=True, repr=False)
 
     dtype = np.dtype(np.float32)
-    ndim = 2
 
     @property
-    def shape(self) -> tuple[int, int]:
-        return self.members, self.axis.size
+    def sizes(self) -> dict[str, int]:
+        stations = {STATION: len(first)} if isinstance(first := self.models[0], Network) else {}
+        return {"realization": self.members, **stations, "time": self.axis.size}
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.sizes.values())
+
+    @property
+    def ndim(self) -> int:
+        return len(self.sizes)
 
     @cached_property
     def token(self) -> str:
@@ -67,13 +76,13 @@ class Run:
     def __dask_tokenize__(self) -> str:
         return self.token
 
-    def __getitem__(self, key: tuple[slice, slice]) -> dict[str, Array]:
+    def __getitem__(self, key: tuple[slice, ...]) -> dict[str, Array]:
         if self.stream_version != STREAM_VERSION:
             raise InputError("a worker's wxgen has another random stream; install one version everywhere")
         members = np.arange(*key[0].indices(self.members))
-        axis = self.axis.part(*key[1].indices(self.axis.size)[:2])
+        axis = self.axis.part(*key[-1].indices(self.axis.size)[:2])
         block = make_block(self.models, members % len(self.models), members, axis, self.seed, self.variables)
-        return {name: values[:, 0] for name, values in block.arrays.items()}
+        return {name: values[:, key[1] if self.ndim == 3 else 0] for name, values in block.arrays.items()}
 
 
 def check_run_options(options: RunOptions) -> tuple[int | None, int, Axis]:
@@ -90,8 +99,9 @@ def check_run_options(options: RunOptions) -> tuple[int | None, int, Axis]:
     )
 
 
-def plan_run(model: Model | Sequence[Model], options: RunOptions, variables: Any) -> Run:
+def plan_run(model: AnyModel | Sequence[AnyModel], options: RunOptions, variables: Any) -> Run:
     models = _models_for(model, variables)
+    check_same_stations(models)
     members, seed, axis = check_run_options(options)
     variables = _shared_variables(models, variables)
     for each in models:
@@ -99,11 +109,11 @@ def plan_run(model: Model | Sequence[Model], options: RunOptions, variables: Any
     return Run(models, members or len(models), axis, seed, variables=variables)
 
 
-def _models_for(model: Model | Sequence[Model], variables: Any) -> tuple[Model, ...]:
+def _models_for(model: AnyModel | Sequence[AnyModel], variables: Any) -> tuple[AnyModel, ...]:
     return tuple(with_variables(each, variables) for each in as_models(model))
 
 
-def _shared_variables(models: Sequence[Model], variables: Any) -> tuple[str, ...]:
+def _shared_variables(models: Sequence[AnyModel], variables: Any) -> tuple[str, ...]:
     shared = variables_of(models)
     if asked := checked_variables(variables):
         check_made(asked, shared)
@@ -115,11 +125,10 @@ def _shared_variables(models: Sequence[Model], variables: Any) -> tuple[str, ...
 
 def _lazy_arrays(run: Run, chunks: Mapping[str, int] | None) -> dict[str, da.Array]:
     """Several variables are taken from one task for each chunk. A lone one is that task itself."""
-    meta, ending = np.empty((0, 0), np.float32), f"{run.token}-{tokenize(chunks)[:8]}"
+    meta, ending = np.empty((0,) * run.ndim, np.float32), f"{run.token}-{tokenize(chunks)[:8]}"
+    rows, steps = plan_chunks(run.members, run.axis, chunks, run.sizes.get(STATION, 1))
     # Dask fuses later slices only into its own getter, and `Run` takes nothing but plain ranges.
-    lazily = partial(
-        da.from_array, run, plan_chunks(run.members, run.axis, chunks), inline_array=True, meta=meta
-    )
+    lazily = partial(da.from_array, run, (rows, *run.shape[1:-1], steps), inline_array=True, meta=meta)
     if len(run.variables) == 1:
         [name] = run.variables
         return {name: lazily(name=f"{VARIABLES[name].word}-{ending}", getitem=partial(_one_variable, name))}
@@ -130,32 +139,33 @@ def _lazy_arrays(run: Run, chunks: Mapping[str, int] | None) -> dict[str, da.Arr
     }
 
 
-def _all_variables(run: Run, key: tuple[slice, slice]) -> dict[str, Array]:
+def _all_variables(run: Run, key: tuple[slice, ...]) -> dict[str, Array]:
     return run[key]
 
 
-def _one_variable(name: str, run: Run, key: tuple[slice, slice]) -> Array:
+def _one_variable(name: str, run: Run, key: tuple[slice, ...]) -> Array:
     return run[key][name]
 
 
 def _labelled(
-    arrays: Mapping[str, da.Array], models: Sequence[Model], *dimensions: str
+    arrays: Mapping[str, da.Array], models: Sequence[AnyModel], *dimensions: str
 ) -> dict[str, xr.Variable]:
     labelled = {name: xr.Variable(dimensions, array, VARIABLES[name].attrs) for name, array in arrays.items()}
     if "pet" in labelled:
-        methods = {model.weather.pet.method for model in models if model.weather and model.weather.pet}
+        weathers = (gauge.weather for model in models for gauge in gauges_of(model))
+        methods = {each.pet.method for each in weathers if each and each.pet}
         labelled["pet"].attrs["method"] = "; ".join(sorted(methods))
     return labelled
 
 
-def _member_coordinates(run: Run) -> dict[str, Any]:
+def _labels(run: Run) -> dict[str, Any]:
     members = np.arange(run.members, dtype=np.int32)
     described: dict[str, Any] = {"standard_name": "realization", "long_name": "ensemble member", "units": "1"}
     coordinates = {"realization": ("realization", members, described)}
     if len(run.models) > 1:
         described[MODEL_COUNT] = np.int32(len(run.models))
         coordinates["model"] = ("realization", members % len(run.models), _MODEL_ATTRIBUTES)
-    return coordinates
+    return coordinates | station_coordinates(run.models[0])
 
 
 def _scenarios(
@@ -175,6 +185,7 @@ def _scenarios(
             "ask for fewer"
         )
     every_model = [model for models in lists for model in models]
+    check_same_stations(every_model)
     names = _shared_variables(every_model, variables)
     arrays = [_lazy_arrays(replace(run, variables=names), chunks) for run in runs]
     check_chunk_count(sum(each[names[0]].npartitions for each in arrays))
@@ -184,7 +195,7 @@ def _scenarios(
     ]
     labels = {
         "scenario": ("scenario", np.array(list(named), object), {"long_name": "scenario"}),
-        **_member_coordinates(first),
+        **_labels(first),
         "model": (("scenario", "realization"), np.array(positions, np.int32), _MODEL_ATTRIBUTES),
     }
     if isinstance(named, Scenarios) and list(named.factors) == list(named):
@@ -199,7 +210,7 @@ def _scenarios(
                     {"long_name": f"factor on {key}", "units": "1"},
                 )
     stacked = {name: da.stack([each[name] for each in arrays]) for name in names}
-    labelled = _labelled(stacked, every_model, "scenario", "realization", "time")
+    labelled = _labelled(stacked, every_model, "scenario", *first.sizes)
     attrs = describe(every_model, first.seed, first.axis, names)
     attrs[SCENARIO_STARTS] = json.dumps(offsets.tolist())
     return xr.Dataset(labelled, time_coordinates(first.axis, xr.Coordinates(labels)), attrs)
@@ -219,14 +230,15 @@ def simulate(
 ) -> xr.Dataset:
     """A lazy ensemble: `pr(realization, time)` in float32 mm a step, and the model's other variables.
 
-    The seed, the member's number and the date decide the weather; chunks, schedulers, the number of members,
-    the length of the run and the choice of variables do not.
+    A `Network` gives `pr(realization, station, time)`. The seed, the member's number and the date decide the
+    weather; chunks, schedulers, the number of members, the length of the run and the choice of variables do
+    not.
 
     Parameters
     ----------
     model
-        A model, or a list of them: member k then uses model k modulo its length. A mapping of names to
-        either adds a `scenario` dimension, along which the random numbers are shared.
+        A model or network, or a list of them: member k then uses model k modulo its length. A mapping of
+        names to either adds a `scenario` dimension, along which the random numbers are shared.
     years, start_year
         Each member runs for whole years from 1 January, starting in the settled state.
     members
@@ -242,7 +254,8 @@ def simulate(
         Which of `model.variables` to make; by default, all. A list, or "all", also brings in the weather of a
         model that was loaded from a CLIGEN or SWAT+ file.
     chunks
-        `{"realization": n, "time": n}`, with time in steps, rounded to whole years.
+        `{"realization": n, "time": n}`, with time in steps, rounded to whole years. A chunk holds all
+        the stations.
 
     Returns
     -------
@@ -282,6 +295,6 @@ def _ensemble(
     if isinstance(model, Mapping):
         return _scenarios(model, chunks, options, variables)
     run = plan_run(model, options, variables)
-    arrays = _labelled(_lazy_arrays(run, chunks), run.models, "realization", "time")
-    coordinates = time_coordinates(run.axis, xr.Coordinates(_member_coordinates(run)))
+    arrays = _labelled(_lazy_arrays(run, chunks), run.models, *run.sizes)
+    coordinates = time_coordinates(run.axis, xr.Coordinates(_labels(run)))
     return xr.Dataset(arrays, coordinates, describe(run.models, run.seed, run.axis, run.variables))

@@ -21,6 +21,7 @@ from wxgen.ensemble.simulate import Run, plan_run
 from wxgen.ensemble.streaming import Origin, stream
 from wxgen.kernels.quantiles import SMALLEST_DEPTH
 from wxgen.model import Model
+from wxgen.model.model import check_model
 from wxgen.processes import process_of
 
 _MOST_STORMS = 100_000_000
@@ -52,13 +53,14 @@ def simulate_storms(
     ['realization', 'start', 'duration', 'depth']
     """
     # Storms are the same at any step, even one that a cascade could not make.
+    models = [check_model(each).replace(subdaily=None) for each in as_models(model)]
     run = plan_run(
-        [each.replace(subdaily=None) for each in as_models(model)],
+        models,
         RunOptions(years, members, seed, start_year, calendar, step),
         [RAIN],
     )
     expected = (
-        run.members * len(run.axis.years) * np.mean([process_of(each).storms_a_year() for each in run.models])
+        run.members * len(run.axis.years) * np.mean([process_of(each).storms_a_year() for each in models])
     )
     if expected > _MOST_STORMS:
         raise InputError(
@@ -88,9 +90,9 @@ def _list_storms(run: Run, chunk: Array, origin: Origin) -> dict[str, Array]:
     members = origin[0] + np.arange(len(chunk))
     years, parts = run.axis.part(origin[1], origin[1] + chunk.shape[1]).years, []
     for index in np.unique(members % len(run.models)).tolist():
-        simulator = simulator_for(run.models[index], run.axis.leap_years)
+        simulator = simulator_for(check_model(run.models[index]), run.axis.leap_years)
         own = members[members % len(run.models) == index]
-        parts.append(simulator.list_storms(own, 0, years, run.seed))
+        parts.append(simulator.list_storms(own, years, run.seed))
         parts[-1][0] = own[parts[-1][0].astype(int)]
     member, year, start, duration, depth = np.hstack(parts)
     return {

@@ -6,7 +6,7 @@ import os
 import sys
 import threading
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import nullcontext
 from contextvars import copy_context
@@ -32,6 +32,23 @@ _KEPT = threading.local()
 def stream(array: da.Array, function: Callable[[Array, Origin], Any], **options: Any) -> Iterator[Any]:
     """`stream_together` for one array."""
     return stream_together({"": array}, partial(_on_only, function), **options)
+
+
+def map_each(
+    function: Callable[[Any], Any], items: Sequence[Any], label: str, progress: bool | None
+) -> list[Any]:
+    """`function` of each item, on dask's current scheduler. A task carries only its own item."""
+    boxed = np.empty(len(items), object)
+    for index, item in enumerate(items):
+        boxed[index] = item
+    array = da.from_array(boxed, chunks=1, name=False)
+    return (
+        list(stream(array, partial(_on_item, function), label=label, progress=progress)) if len(items) else []
+    )
+
+
+def _on_item(function: Callable[[Any], Any], box: Array, _: Origin) -> Any:
+    return function(box[0])
 
 
 def _on_only(function: Callable[[Array, Origin], Any], chunks: Chunks, origin: Origin) -> Any:

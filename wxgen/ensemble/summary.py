@@ -17,14 +17,16 @@ from wxgen.ensemble.chunks import MOST_LABELS, check_chunk_count
 from wxgen.ensemble.days import parts_of
 from wxgen.ensemble.members import Members, scenarios_of
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
+from wxgen.ensemble.stations import STATION
 
 
 def summarize(ensemble: EnsembleArgument, *, by: str = "year") -> xr.Dataset:
     """The `total`, `maximum` step and number of `wet_steps` of each whole year, or with `by="month"`, month.
 
     The result is lazy, with dimensions (realization, year) or (realization, year, month), and `write`
-    takes it. The daily series is made a chunk at a time, and never kept. A missing step is not wet, and makes
-    its period's total and maximum NaN.
+    takes it. A network's keeps its stations; for the catchment, summarize `areal(ensemble)`. The daily series
+    is made a chunk at a time, and never kept. A missing step is not wet, and makes its period's total and
+    maximum NaN.
 
     >>> import wxgen
     >>> ensemble = wxgen.simulate(wxgen.example("boston"), years=50, members=4, seed=1)
@@ -41,7 +43,7 @@ def summarize(ensemble: EnsembleArgument, *, by: str = "year") -> xr.Dataset:
 
 def _summarize(dataset: xr.Dataset, by: str) -> xr.Dataset:
     periods = 12 if require.choice("by", by, ("year", "month")) == "month" else 1
-    parts = [Members.of(scenario).whole_years() for scenario in scenarios_of(dataset).values()]
+    parts = [Members.of(scenario, stations=True).whole_years() for scenario in scenarios_of(dataset).values()]
     years = parts[0].axis.years
     if len(years) > MOST_LABELS:
         raise InputError(
@@ -49,7 +51,8 @@ def _summarize(dataset: xr.Dataset, by: str) -> xr.Dataset:
             "ask for more members and fewer years"
         )
     check_chunk_count(sum(math.prod(map(len, part.chunks)) for part in parts))
-    dimensions, first = ("scenario", "realization", "year", "month"), dataset[next(iter(parts[0].arrays))]
+    first = dataset[next(iter(parts[0].arrays))]
+    dimensions = ("scenario", "realization", *[STATION] * (STATION in first.dims), "year", "month")
     absent = {name: 0 for name in dimensions[:2] if name not in first.dims} | (
         {"month": 0} if periods == 1 else {}
     )
@@ -73,22 +76,31 @@ def _summarize(dataset: xr.Dataset, by: str) -> xr.Dataset:
 
 
 def _reduced(members: Members, name: str, periods: int) -> da.Array:
-    """An array of (member, year, period, statistic)."""
+    """An array of (member, year, period, statistic), with any stations after the members."""
     axis, (rows, steps) = members.axis, members.chunks
     starts = np.cumsum([0, *steps]).tolist()
     years = tuple(np.diff([axis.year_at(start) for start in starts]).tolist())
-    return members.arrays[name].map_blocks(
+    array = members.arrays[name]
+    return array.map_blocks(
         partial(_reduce_chunk, VARIABLES[name], axis, np.array(starts), periods),
-        chunks=(rows, years, (periods,), (len(VARIABLES[name].summaries),)),
-        new_axis=[2, 3],
-        meta=np.empty((0,) * 4, np.float32),
+        chunks=(
+            rows,
+            *((size,) for size in members.station_shape),
+            years,
+            (periods,),
+            (len(VARIABLES[name].summaries),),
+        ),
+        new_axis=[array.ndim, array.ndim + 1],
+        meta=np.empty((0,) * (array.ndim + 2), np.float32),
     )
 
 
 def _reduce_chunk(
     variable: Variable, axis: Axis, starts: Array, periods: int, values: Array, block_id: Any = None
 ) -> Array:
-    part = axis.part(int(starts[block_id[1]]), int(starts[block_id[1] + 1]))
-    found = variable.reduce(values, np.ascontiguousarray(part.month_edges(part.years)[:: 12 // periods]))
+    part = axis.part(*starts[block_id[-3] :][:2].tolist())
+    found = variable.reduce(
+        values.reshape(-1, part.size), np.ascontiguousarray(part.month_edges(part.years)[:: 12 // periods])
+    )
     stacked = np.stack([found[each.statistic] for each in variable.summaries], axis=-1, dtype=np.float32)
-    return stacked.reshape(len(values), -1, periods, len(variable.summaries))
+    return stacked.reshape(*values.shape[:-1], -1, periods, len(variable.summaries))

@@ -1,6 +1,7 @@
 """`bootstrap`: models that differ as much as the record's length leaves the parameters in doubt."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -12,17 +13,20 @@ from wxgen.common import require
 from wxgen.common.defaults import FitOptions
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
+from wxgen.comparison.catchment import catchment_mean
 from wxgen.comparison.years import Years, in_years
 from wxgen.ensemble.streaming import Origin, stream
 from wxgen.fitting.cascade import fit_cascade
-from wxgen.fitting.fit import fit_and_warn, read_station
-from wxgen.fitting.rain import Recipe, follow
+from wxgen.fitting.network.fit import FEWEST_DAYS, fit_network, link_gauges
+from wxgen.fitting.rain import follow
+from wxgen.fitting.station import Fit, fit_and_warn, read_station
 from wxgen.fitting.subdaily import FEWEST_WET_DAYS, wet_days_in
-from wxgen.fitting.weather import WeatherRecipe, fit_weather, short_months
-from wxgen.fitting.wetness import Tuning
-from wxgen.model import Cascade, Model
+from wxgen.fitting.weather import fit_weather, short_months
+from wxgen.model import Cascade, Model, Network, Timing
+from wxgen.model.network import AnyModel
 from wxgen.records.gauge import Gauge
-from wxgen.records.station import DailyWeather, WeatherArgument
+from wxgen.records.network import NetworkArgument, Stations, is_network
+from wxgen.records.station import DailyWeather
 
 _FEWEST_YEARS = 4
 # Fewer than a lone fit's, since the resampling moves a cascade far more than the tuning's own chance does.
@@ -30,13 +34,13 @@ _TUNING_YEARS = 100
 
 
 def bootstrap(
-    record: WeatherArgument,
+    record: NetworkArgument,
     *,
     draws: int = 200,
     seed: int | None = None,
     progress: bool | None = None,
     **fit_options: Any,
-) -> list[Model]:
+) -> list[AnyModel]:
     """Fit `draws` models, each to the record's years resampled in blocks. `simulate` takes the list.
 
     Whole years keep the seasons, and blocks of them keep the persistence from year to year. The fits run on
@@ -46,7 +50,7 @@ def bootstrap(
     ----------
     record
         As for `fit`. All variables of a Dataset are resampled together, by the same years, and a cascade is
-        fitted again too.
+        fitted again too. A network's gauges all take the same years, and their dependence is fitted again.
     draws
         The number of models.
     seed
@@ -58,37 +62,57 @@ def bootstrap(
 
     Returns
     -------
-    list of Model
+    list of Model, or of Network
     """
     options = FitOptions(**fit_options)
-    gauge, weather = read_station(record, options)
     draws, seed = require.whole_number("draws", draws, 1, 100_000), require.seed(seed)
-    if gauge.shorter_than(_FEWEST_YEARS):
-        raise InputError(
-            f"the record has {gauge.valid_years:.1f} years, and resampling needs {_FEWEST_YEARS}; use fit"
-        )
-    best, recipe, tuning, weather_recipe, fine = fit_and_warn(gauge, weather, options)
-    cascade = _Subdaily(fine, best.subdaily, fine.dates is gauge.dates) if fine and best.subdaily else None
-    gauge = recipe.occurrence.steps_of(gauge)
-    years = gauge.years_with_data
-    block, size = _plan(len(years), Years.of(in_years(gauge)).lag_one())
-    refit = partial(
-        _refit,
-        gauge,
-        replace(recipe, wetness=tuning is not None),
-        tuning,
-        weather_recipe,
-        cascade,
-        years,
-        block,
-        size,
-        seed,
-    )
+    best: AnyModel
+    refit: Callable[[Array, Origin], AnyModel]
+    if is_network(record):
+        best, stations, fits = fit_network(record, options, progress)
+        mean = replace(stations.gauges[0], steps=catchment_mean(stations.daily)[:, None])
+        years = np.unique(mean.year[np.isfinite(stations.daily).any(axis=0)])
+        _check_length(max(stations.gauges, key=lambda each: each.valid_years))
+        refit = partial(_refit_network, stations, fits, best.dependence.timing, _Blocks.of(years, mean, seed))
+    else:
+        gauge, weather = read_station(record, options)
+        _check_length(gauge)
+        fit = fit_and_warn(gauge, weather, options)
+        best, days = fit.model, fit.recipe.occurrence.steps_of(gauge)
+        refit = partial(_refit, days, fit, _Blocks.of(days.years_with_data, days, seed))
     models = stream(da.arange(draws, chunks=1), refit, label="Fitting", progress=progress, batch=8)
     return [
         model.replace(source=f"{best.source}; resampled with seed {seed}, draw {draw}", notes=best.notes)
         for draw, model in enumerate(models)
     ]
+
+
+def _check_length(gauge: Gauge) -> None:
+    if gauge.shorter_than(_FEWEST_YEARS):
+        raise InputError(
+            f"the record has {gauge.valid_years:.1f} years, and resampling needs {_FEWEST_YEARS}; use fit"
+        )
+
+
+class _Blocks(NamedTuple):
+    """How `years` are resampled: in blocks of `length` years, until there are `size` on average."""
+
+    years: Array
+    length: int
+    size: float
+    seed: int
+
+    @classmethod
+    def of(cls, years: Array, rain: Gauge, seed: int) -> "_Blocks":
+        return cls(years, *_plan(len(years), Years.of(in_years(rain)).lag_one()), seed)
+
+    def choose(self, draw: Origin) -> tuple[Array, np.random.Generator]:
+        """The years of a draw, and its generator for whatever else is random."""
+        random, years = np.random.default_rng([self.seed, *draw]), self.years
+        count = max(2, math.floor(self.size + random.random()))
+        # Blocks wrap round the record's end, so that every year is as likely as any other.
+        firsts = random.integers(len(years), size=math.ceil(count / self.length))
+        return years[np.add.outer(firsts, np.arange(self.length)).ravel()[:count] % len(years)], random
 
 
 def _plan(years: int, lag_one: float) -> tuple[int, float]:
@@ -105,57 +129,54 @@ def _plan(years: int, lag_one: float) -> tuple[int, float]:
     return block, (years - block) * (1 - 2 / freedom)
 
 
-def _refit(
-    gauge: Gauge,
-    recipe: Recipe,
-    start: Tuning | None,
-    weather: WeatherRecipe | None,
-    cascade: "_Subdaily | None",
-    years: Array,
-    block: int,
-    size: float,
-    seed: int,
-    _: Array,
-    draw: Origin,
-) -> Model:
-    random = np.random.default_rng([seed, *draw])
-    count = max(2, math.floor(size + random.random()))
-    # Blocks wrap round the record's end, so that every year is as likely as any other.
-    firsts = random.integers(len(years), size=math.ceil(count / block))
-    chosen = years[np.add.outer(firsts, np.arange(block)).ravel()[:count] % len(years)]
-    days, numbers = _days_of(gauge.year, chosen)
-    model = follow(replace(gauge.take(days), year=numbers), recipe, start)[0]
-    if cascade:
-        model = cascade.refit(model, chosen, np.random.default_rng([seed, *draw, 1]))
-    if weather is None:
+def _refit(gauge: Gauge, best: Fit, blocks: _Blocks, _: Array, draw: Origin) -> Model:
+    chosen, random = blocks.choose(draw)
+    model = follow(
+        _resampled(gauge, chosen), replace(best.recipe, wetness=best.tuning is not None), best.tuning
+    )[0]
+    if best.subdaily and best.model.subdaily:
+        fine, apart = best.subdaily, np.random.default_rng([blocks.seed, *draw, 1])
+        # Another gauge's years are drawn apart.
+        years = (
+            chosen
+            if fine.dates is gauge.dates
+            else apart.choice(fine.years_with_data, len(fine.years_with_data))
+        )
+        model = model.replace(subdaily=_refit_cascade(_resampled(fine, years), best.model.subdaily))
+    if best.weather is None:
         return model
     # Years with weather but no rain are resampled apart, so that the rain's draw is the same without them.
-    others = np.setdiff1d(weather.record.year, years)
-    chosen = np.append(chosen, random.choice(others, round(len(others) * count / len(years))))
-    return fit_weather(model, weather, _resampled_weather(weather.record, chosen))
+    others = np.setdiff1d(best.weather.record.year, blocks.years)
+    chosen = np.append(chosen, random.choice(others, round(len(others) * len(chosen) / len(blocks.years))))
+    return fit_weather(model, best.weather, _resampled_weather(best.weather.record, chosen))
 
 
-class _Subdaily(NamedTuple):
-    """The record that the `best` cascade was fitted to, and whether that `is_the_rains` own."""
-
-    record: Gauge
-    best: Cascade
-    is_the_rains: bool
-
-    def refit(self, model: Model, chosen: Array, random: np.random.Generator) -> Model:
-        """Another gauge's years are drawn apart. A draw with too little rain keeps the best cascade."""
-        years = self.record.years_with_data
-        days, numbers = _days_of(
-            self.record.year, chosen if self.is_the_rains else random.choice(years, len(years))
+def _refit_network(
+    stations: Stations, fits: list[Fit], timing: Timing | None, blocks: _Blocks, _: Array, draw: Origin
+) -> Network:
+    """A gauge whose years the draw all but misses keeps its best model."""
+    chosen, gauges, models, weather = blocks.choose(draw)[0], [], [], []
+    for gauge, fit in zip(map(Gauge.as_daily, stations.gauges), fits, strict=True):
+        gauges.append(_resampled(gauge, chosen))
+        enough = np.isfinite(gauges[-1].daily).sum() >= FEWEST_DAYS
+        models.append(
+            _refit(gauge, fit, blocks, _, draw).replace(source=fit.model.source) if enough else fit.model
         )
-        resampled = replace(self.record.take(days), year=numbers)
-        if wet_days_in(resampled) < FEWEST_WET_DAYS:
-            return model.replace(subdaily=self.best)
-        return model.replace(
-            subdaily=fit_cascade(resampled, self.best.resolution, _TUNING_YEARS).replace(
-                source=self.best.source
-            )
-        )
+        if fit.weather:
+            weather.append(fit.weather.record.take(_days_of(fit.weather.record.year, chosen)[0]))
+    return link_gauges(models, replace(stations, gauges=tuple(gauges)), weather, timing)
+
+
+def _resampled(gauge: Gauge, chosen: Array) -> Gauge:
+    days, numbers = _days_of(gauge.year, chosen)
+    return replace(gauge.take(days), year=numbers)
+
+
+def _refit_cascade(resampled: Gauge, best: Cascade) -> Cascade:
+    """A draw with too little rain keeps the best cascade."""
+    if wet_days_in(resampled) < FEWEST_WET_DAYS:
+        return best
+    return fit_cascade(resampled, best.resolution, _TUNING_YEARS).replace(source=best.source)
 
 
 def _days_of(year: Array, chosen: Array) -> tuple[Array, Array]:

@@ -1,23 +1,16 @@
 """`fit`: a record in, a model out."""
 
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
-from wxgen.common import require
 from wxgen.common.defaults import FIT, FitOptions
-from wxgen.common.errors import warn
-from wxgen.fitting.drift import drift_notes
-from wxgen.fitting.rain import Recipe, follow, settle
-from wxgen.fitting.subdaily import add_cascade, settle_subdaily
-from wxgen.fitting.weather import WeatherRecipe, fit_weather, settle_weather
-from wxgen.fitting.wetness import Tuning
-from wxgen.model import Model
-from wxgen.records.gauge import Gauge, RecordArgument
-from wxgen.records.station import DailyWeather, WeatherArgument, as_station
+from wxgen.fitting.network.fit import fit_network
+from wxgen.fitting.station import fit_and_warn, read_station
+from wxgen.model.network import AnyModel
+from wxgen.records.network import NetworkArgument, is_network
 
 
 def fit(
-    record: WeatherArgument,
+    record: NetworkArgument,
     *,
     occurrence: str | None = None,
     depth: str = FIT.depth,
@@ -30,9 +23,10 @@ def fit(
     latitude: float | None = None,
     elevation: float | None = None,
     wind_height: float = FIT.wind_height,
-    subdaily: bool | RecordArgument | None = None,
-) -> Model:
-    """Fit a model to a record of rain, or of rain and other weather.
+    subdaily: bool | NetworkArgument | None = None,
+    progress: bool | None = None,
+) -> AnyModel:
+    """Fit a model to a record of rain, or of rain and other weather; or a network to several gauges.
 
     Missing steps are left out. The model keeps the record's mean rain, including what falls below the
     threshold: in each month with monthly seasons, and otherwise over the year. Each fallback is a
@@ -43,9 +37,10 @@ def fit(
     record
         A DataArray or a pandas Series in mm, with NaN where missing. Or a Dataset such as `read_weather`
         gives, with `pr` and any of the other variables, in wxgen's units unless their attributes state
-        others.
+        others. A `station` dimension, or a DataFrame with a column for each gauge, gives a network.
     occurrence
-        "markov", "bernoulli" or "poisson". Defaults to "markov", or "poisson" for a sub-daily record.
+        "markov", "bernoulli" or "poisson". Defaults to "markov", or "poisson" for one gauge's sub-daily
+        record. A network cannot be "poisson".
     depth
         "gamma", "exponential" or "geometric-uniform".
     seasons
@@ -62,16 +57,19 @@ def fit(
         "exponential" (the default), "negative-binomial" or "none".
     latitude, elevation
         In degrees north and in m, in place of the record's. With a latitude and both temperatures, a model
-        whose record has no `pet` computes one.
+        whose record has no `pet` computes one. In a network they are for the gauges whose own are not known.
     wind_height
         That of the anemometer in m, for Penman-Monteith evaporation.
     subdaily
         A sub-daily record from nearby, to fit a cascade to. By default that is the record itself, if it is
         sub-daily. False leaves the cascade out, so that storms are the papers' even pulses.
+        A network takes one such gauge or several.
+    progress
+        Whether to show a progress bar for a network. By default, only on a terminal.
 
     Returns
     -------
-    Model
+    Model or Network
     """
     options = FitOptions(
         occurrence,
@@ -87,40 +85,6 @@ def fit(
         wind_height,
         subdaily,
     )
+    if is_network(record):
+        return fit_network(record, options, progress).network
     return fit_and_warn(*read_station(record, options), options).model
-
-
-class Fit(NamedTuple):
-    """The model, with what a fit to a resampled record starts from."""
-
-    model: Model
-    recipe: Recipe
-    tuning: Tuning | None
-    weather: WeatherRecipe | None
-    subdaily: Gauge | None
-
-
-def read_station(record: WeatherArgument, options: FitOptions) -> tuple[Gauge, DailyWeather | None]:
-    """The checked record, with the position that the options give."""
-    gauge, weather = as_station(record)
-    site = {
-        key: require.number(key, value, *limits)
-        for key, limits in (("latitude", (-90, 90)), ("elevation", (-1000, 9000)))
-        if (value := getattr(options, key)) is not None
-    }
-    require.number("wind_height", options.wind_height, 0.5, 100)
-    return replace(gauge, attrs=gauge.attrs | site), weather
-
-
-def fit_and_warn(gauge: Gauge, weather: DailyWeather | None, options: FitOptions) -> Fit:
-    recipe, weather_recipe = settle(gauge, options), None
-    fine, fine_notes = settle_subdaily(gauge, options.subdaily)
-    model, tuning = follow(gauge, recipe)
-    notes = (*model.notes, *drift_notes(gauge), *fine_notes)
-    model = model if fine is None else add_cascade(model, fine)
-    if weather is not None:
-        weather_recipe = settle_weather(weather, model, options.wind_height)
-        model, notes = fit_weather(model, weather_recipe, weather_recipe.record), notes + weather_recipe.notes
-    for note in notes:
-        warn(note)
-    return Fit(model.replace(notes=notes), recipe, tuning, weather_recipe, fine)

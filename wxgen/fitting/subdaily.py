@@ -30,7 +30,7 @@ def settle_subdaily(gauge: Gauge, subdaily: Any) -> tuple[Gauge | None, list[str
         raise InputError(f"subdaily: {error}") from None
     if fine.steps_a_day == 1:
         raise InputError("a cascade needs steps shorter than a day; give such a record as subdaily")
-    fine = _bridged(fine)
+    fine = bridged(fine)
     if (days := wet_days_in(fine)) < FEWEST_WET_DAYS:
         shortage = (
             f"the sub-daily record has {days} wet days without gaps, and a cascade needs {FEWEST_WET_DAYS}"
@@ -40,10 +40,10 @@ def settle_subdaily(gauge: Gauge, subdaily: Any) -> tuple[Gauge | None, list[str
         return None, [
             as_sentence(f"{shortage}, so the model has none, and its peaks within a day are too low")
         ]
-    return fine, _doubts(fine, gauge)
+    return fine, doubts(fine, gauge)
 
 
-def _bridged(gauge: Gauge) -> Gauge:
+def bridged(gauge: Gauge) -> Gauge:
     """With its shortest gaps interpolated, since a logger that often drops a step leaves no whole day."""
     steps = gauge.steps.ravel()
     known, missing = np.flatnonzero(np.isfinite(steps)), np.flatnonzero(np.isnan(steps))
@@ -93,7 +93,7 @@ def _seems_spread(gauge: Gauge) -> bool:
     return bool(max(level.mean(), alone.mean()) > 0.9)
 
 
-def _doubts(fine: Gauge, gauge: Gauge) -> list[str]:
+def doubts(fine: Gauge, gauge: Gauge) -> list[str]:
     notes = []
     if months := unseen_months(fine):
         notes.append(

@@ -1,5 +1,6 @@
 """Fitting the weather besides rain: deciding how each variable is made, and then its table."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -34,6 +35,13 @@ class WeatherRecipe:
     sources: dict[str, str]
     settled: dict[str, WeatherVariable]
     notes: tuple[str, ...]
+
+    def keeping(self, variables: Collection[str]) -> "WeatherRecipe":
+        values = {name: each for name, each in self.record.values.items() if name in variables}
+        settled = {
+            name: each for name, each in self.settled.items() if {name, *each.inputs} <= set(variables)
+        }
+        return replace(self, record=replace(self.record, values=values), settled=settled)
 
 
 def short_months(values: Array, day: Array) -> Array:

@@ -5,7 +5,7 @@ weighed by its sampling error and each number is drawn toward its typical value,
 them little.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -49,6 +49,7 @@ _NUMBERS = {
     "p11 shift": Number(0, 0.4, -3, 2),
 }
 _TYPICAL, _SPREAD, _LOW, _HIGH = np.transpose(list(_NUMBERS.values()))
+_LIFETIMES = [2, 5]
 
 # How far each statistic's logarithm may miss: one year's sampling error, and a floor for the model's own.
 _TOLERANCES = {
@@ -96,10 +97,22 @@ def _log(values: Array) -> Array:
 
 @dataclass(frozen=True)
 class Tuning:
-    """The numbers, and the statistics' slopes there. A similar record's fit can start from them."""
+    """The numbers, and the statistics' slopes there. A similar record's fit can start from them.
+
+    `regional` holds those of its network, which take the place of the typical ones. The gauge then keeps
+    their lifetimes, since gauges can share a level only for as long as both hold it.
+    """
 
     numbers: Array
     slopes: Array
+    regional: Array | None = None
+
+    @classmethod
+    def of_region(cls, gauges: Sequence["Tuning"]) -> "Tuning":
+        numbers = np.mean([each.numbers for each in gauges], axis=0)
+        slopes = np.mean([each.slopes for each in gauges], axis=0)
+        slopes[:, _LIFETIMES] = 0
+        return cls(numbers, slopes, numbers)
 
 
 @dataclass
@@ -162,7 +175,7 @@ class _Family:
                 f"day, and at most {error.limit:g} can be simulated; part them by a longer gap, or turn "
                 "wetness off"
             ) from None
-        simulator.fill(rain, np.zeros(1, np.int64), 0, range(1, _SIMULATED_YEARS + 1), _SEED, 1)
+        simulator.fill(rain, np.zeros(1, np.int64), range(1, _SIMULATED_YEARS + 1), _SEED, 1)
         found = _statistics(Years.of(rain.reshape(-1, DAYS)))
         monthly, annual, lag_one = States(model).spreads()
         found[_EXACT] = *_log(np.array([annual, _typical_spread(monthly)])), lag_one
@@ -178,6 +191,8 @@ def fit_wetness(
 ) -> tuple[Model, Tuning]:
     family, years = _Family(plain, sample, fit_depth), Years.of(in_years(gauge))
     observed = _statistics(years)
+    regional = None if start is None else start.regional
+    typical = _TYPICAL if regional is None else regional
     sampling, floor = np.transpose(list(_TOLERANCES.values()))
     sampling = sampling / np.sqrt(max(years.usable.sum(), 1))
     # In a short record a large miss may be the record's own chance, which is not worth distorting the rest
@@ -190,7 +205,7 @@ def fit_wetness(
     def cost(numbers: Array, missed: Array) -> float:
         return float(
             np.nansum((weights * missed) ** 2 * (1 + (missed / large) ** 2))
-            + np.sum(((numbers - _TYPICAL) / _SPREAD) ** 2)
+            + np.sum(((numbers - typical) / _SPREAD) ** 2)
         )
 
     def slopes_at(numbers: Array, missed: Array) -> Array:
@@ -211,9 +226,11 @@ def fit_wetness(
         residuals = np.nan_to_num(weights * missed * np.sqrt(1 + largeness))
         steepness = np.nan_to_num(weights * (1 + 2 * largeness) / np.sqrt(1 + largeness))
         system = np.vstack([steepness[:, None] * slopes, np.diag(1 / _SPREAD)])
-        wanted = np.append(-residuals, (_TYPICAL - numbers) / _SPREAD)
+        wanted = np.append(-residuals, (typical - numbers) / _SPREAD)
         bounds = np.maximum(_LOW - numbers, -reach * _SPREAD), np.minimum(_HIGH - numbers, reach * _SPREAD)
         step = optimize.lsq_linear(system, wanted, bounds).x
+        if regional is not None:
+            step[_LIFETIMES] = 0
         size = float(np.abs(step / _SPREAD).max())
         if size < 0.05:
             break
@@ -228,4 +245,4 @@ def fit_wetness(
             reach = size / 2
         if attempt == 1 and start is None:
             slopes = slopes_at(numbers, missed)
-    return family.model(numbers, tolerance=1e-5), Tuning(numbers, slopes)
+    return family.model(numbers, tolerance=1e-5), Tuning(numbers, slopes, regional)

@@ -106,3 +106,45 @@ def add_pulse(_context: Any, rain: Any, at: Any, last: Any, head: Any, body: Any
         return context.get_dummy_value()
 
     return types.none(rain, types.int64, types.int32, *[types.float32] * 3), generate
+
+
+SUM_LANES = 96
+_VECTOR = 16
+
+
+@intrinsic
+def weighted_sum(_context: Any, out: Any, weights: Any, rows: Any, start: Any, count: Any) -> Any:
+    """Set 96 float32 of `out` from `start` to the sum, in order, of the first `count` `rows` times `weights`.
+
+    All three are contiguous. The sums stay in registers, where a loop would store them after every row.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector, first = ir.VectorType(ir.FloatType(), _VECTOR), arguments[3]
+        target, by, source = (
+            context.make_array(signature.args[index])(context, builder, arguments[index])
+            for index in range(3)
+        )
+
+        def vectors(array: Any, at: Any) -> list[Any]:
+            address = builder.bitcast(_address(context, builder, array, at, SUM_LANES), vector.as_pointer())
+            return [builder.gep(address, [at.type(index)]) for index in range(SUM_LANES // _VECTOR)]
+
+        zeros, width = ir.Constant(vector, [0] * _VECTOR), builder.extract_value(source.shape, 1)
+        sums = [cgutils.alloca_once_value(builder, zeros) for _ in range(SUM_LANES // _VECTOR)]
+        with cgutils.for_range(builder, arguments[4]) as loop:
+            weight = builder.load(_address(context, builder, by, loop.index, 1))
+            spread = builder.shuffle_vector(
+                builder.insert_element(zeros, weight, ir.IntType(32)(0)),
+                zeros,
+                ir.Constant(ir.VectorType(ir.IntType(32), _VECTOR), [0] * _VECTOR),
+            )
+            row = vectors(source, builder.add(builder.mul(loop.index, width), first))
+            for total, address in zip(sums, row, strict=True):
+                term = builder.fmul(spread, builder.load(address, align=4))
+                builder.store(builder.fadd(builder.load(total), term), total)
+        for total, address in zip(sums, vectors(target, first), strict=True):
+            builder.store(builder.load(total), address, align=4)
+        return context.get_dummy_value()
+
+    return types.none(out, weights, rows, types.int64, types.int64), generate

@@ -98,6 +98,27 @@ def _fill_wet_days(
 
 
 @helper
+def solve_year(scratch: Scratch, leap: int, yesterday: uint64) -> uint64:
+    """Fill the masks of `scratch.wet`, and return the last day's state."""
+    for block in range(PADDED_YEAR // 64):
+        wet, flips = _solve(scratch, leap, 64 * block)
+        scratch.wet[block] = wet = wet ^ flips & (uint64(0) - yesterday)
+        yesterday = wet >> _LAST
+    scratch.wet[-1] &= (_ONE << uint64(365 + leap - (PADDED_YEAR - 64))) - _ONE
+    return yesterday
+
+
+@helper
+def fill_depths(rain: Array, depths: Variates, scratch: Scratch, leap: int) -> None:
+    """Fill a year of `rain`, once its wet days are solved."""
+    _choose_depths(depths, scratch, leap)
+    for index in range(365 + leap):
+        rain[index] = 0
+    for block in range(PADDED_YEAR // 64):
+        _fill_wet_days(rain, scratch.wet[block], 64 * block, depths, scratch, leap)
+
+
+@helper
 def chain_year(
     rain: Array,
     days: Days,
@@ -110,14 +131,6 @@ def chain_year(
 ) -> tuple[uint64, int]:
     """Fill a year of `rain` from the words in `scratch`. Returns the last day's state and levels."""
     levels = begin_year(days, chain.cuts, scratch, leap, levels)
-    _choose_depths(depths, scratch, leap)
-    for index in range(365 + leap):
-        rain[index] = 0
-    for start in range(0, PADDED_YEAR, 64):
-        wet, flips = _solve(scratch, leap, start)
-        wet ^= flips & (uint64(0) - yesterday)
-        yesterday = wet >> _LAST
-        if start == PADDED_YEAR - 64:
-            wet &= (_ONE << uint64(365 + leap - start)) - _ONE
-        _fill_wet_days(rain, wet, start, depths, scratch, leap)
+    yesterday = solve_year(scratch, leap, yesterday)
+    fill_depths(rain, depths, scratch, leap)
     return yesterday, levels

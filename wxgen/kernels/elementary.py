@@ -22,6 +22,17 @@ _SCORE = tuple(
         ),
     )
 )
+# The logarithm of a score's tail probability, within 2e-5, out to where no word is left.
+_FURTHEST_SCORE = 6.5
+_LOG_TAIL = tuple(
+    map(
+        float32,
+        (
+            *(-1.22676472e-06, 4.17554279e-05, -0.000637300206, 0.00586624491),
+            *(-0.0373386616, -0.317844997, -0.797964194, -0.69314521),
+        ),
+    )
+)
 # A float32 stores its exponent plus this.
 _BIAS = 127
 _LOG_2 = 0.6931471805599453
@@ -60,8 +71,21 @@ def exp(x: float) -> float:
 
 
 @helper
-def normal_score(word: int) -> float:
-    """Read as signed, a word is positive in the lower tail, negative in the upper, and sized as its tail."""
-    position = float32(int32(word)) + float32(0.5)
+def score_at(position: float) -> float:
+    """The normal score whose tail holds so many of 2**32 words: the lower tail if positive."""
     size = _polynomial(_SCORE, sqrt(-_log2(abs(position), 32)) - float32(1))
     return size if position < 0 else -size
+
+
+@helper
+def normal_score(word: int) -> float:
+    """Read as signed, a word is positive in the lower tail, negative in the upper, and sized as its tail."""
+    return score_at(float32(int32(word)) + float32(0.5))
+
+
+@helper
+def word_of(score: float) -> uint32:
+    """The inverse of `normal_score`. A standard normal score gives a uniform word."""
+    tail = float32(2.0**32) * exp(_polynomial(_LOG_TAIL, min(abs(score), float32(_FURTHEST_SCORE))))
+    words = int32(min(tail, float32(2**31 - 128)))
+    return uint32(words if score < 0 else ~words)

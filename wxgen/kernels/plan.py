@@ -37,8 +37,8 @@ class Variates(NamedTuple):
 class Scratch(NamedTuple):
     """Rows of one padded year: first the random words that a kernel is given, and then its working space.
 
-    `sets`, `tables` and `cuts` keep a common and a leap year. The last two are views of the two before them.
-    Every CPU that numba supports is little-endian.
+    `sets`, `tables` and `cuts` keep a common and a leap year. `wet` has a bit for each day. The last two are
+    views of the two before them. Every CPU that numba supports is little-endian.
     """
 
     occurrence_words: Array
@@ -48,6 +48,7 @@ class Scratch(NamedTuple):
     sets: Array
     tables: Array
     cuts: Array
+    wet: Array
     kept: Array
     drawn: Array
     kept_by_eight: Array
@@ -58,8 +59,18 @@ def new_scratch() -> Scratch:
     rows = aligned(50 * PADDED_YEAR).reshape(-1, PADDED_YEAR)
     words = rows[:32].view(np.uint32).reshape(8, -1)
     cuts, levels = rows[32:48].view(uint64).reshape(2, -1), rows[48:]
+    wet = np.zeros(PADDED_YEAR // 64, uint64)
     return Scratch(
-        words[0], words[1], words[2], words[3], words[4:6], words[6:], cuts, *levels, *levels.view(uint64)
+        words[0],
+        words[1],
+        words[2],
+        words[3],
+        words[4:6],
+        words[6:],
+        cuts,
+        wet,
+        *levels,
+        *levels.view(uint64),
     )
 
 

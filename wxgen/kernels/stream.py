@@ -21,6 +21,9 @@ STREAM_VERSION = 1
 OCCURRENCE, DEPTH, LEVEL, SEASON, ORIGIN, STORM, CASCADE = range(7)
 # The first of six, one for each variable besides rain.
 WEATHER = 8
+# Of a network. The last three are each the first of several: for the fast and the slow level, or a variable.
+OCCURRENCE_FIELD, DEPTH_FIELD, TIMING_FIELD, LOCAL_PEAK = 16, 17, 18, 19
+REDRAWS, LEVEL_FIELDS, WEATHER_FIELDS = 20, 22, 24
 
 YEAR_SLOTS = 96
 PADDED_YEAR = 4 * YEAR_SLOTS  # Six masks of 64 days.

@@ -33,7 +33,7 @@ ROWS = 6
 INTERCEPT, DAILY_SD, MONTHLY_SD, RAIN_EFFECTS, TERMS = 0, 2, 4, 6, 10
 
 # The words of a padded year that no day needs are its months'.
-_MONTH_WORDS = PADDED_YEAR - 12
+MONTH_WORDS = PADDED_YEAR - 12
 _COLDEST = float32(WEATHER["tasmin"].lowest)
 _MONTHS = 12 * (WARM_UP_YEARS + 1)
 
@@ -122,15 +122,17 @@ def _copy(out: Array, values: Array, count: int) -> None:
 
 
 @helper
-def take_words(scratch: WeatherScratch, position: int, days_before: int) -> None:
-    """Turn a year's words into noise, keeping the end of the year before, which had `days_before` days."""
+def take_noise(scratch: WeatherScratch, position: int, days_before: int, scores: Array | None) -> None:
+    """Take a year's `scores`, or else those of its words, and keep the end of the year before."""
     noise, monthly = scratch.noise[position], scratch.monthly_noise[position]
     _copy(noise, noise[days_before:], WARM_UP_DAYS)
     for day in range(PADDED_YEAR):
-        noise[WARM_UP_DAYS + day] = normal_score(scratch.words[position, day])
+        noise[WARM_UP_DAYS + day] = (
+            normal_score(scratch.words[position, day]) if scores is None else scores[day]
+        )
     for month in range(_MONTHS - 12):
         monthly[month] = monthly[month + 12]
-    _copy(monthly[_MONTHS - 12 :], noise[WARM_UP_DAYS + _MONTH_WORDS :], 12)
+    _copy(monthly[_MONTHS - 12 :], noise[WARM_UP_DAYS + MONTH_WORDS :], 12)
 
 
 @helper

@@ -1,7 +1,7 @@
 """The random words of one gauge, drawn from the stream and fed to the kernels a year at a time.
 
 The other kernels draw nothing: they are given their words, and the state before them.
-Whatever correlates several gauges' words takes the place of this module alone.
+For a network's rain, `network.py` takes the place of this module.
 The loops are compiled, so that a year's words are used while they are still in the nearest cache.
 """
 
@@ -20,6 +20,7 @@ from wxgen.kernels.cascade import (
     whole_vectors,
 )
 from wxgen.kernels.chain import Chain, chain_year, prepare_chain, wet_at_origin, year_as_map
+from wxgen.kernels.elementary import normal_score, word_of
 from wxgen.kernels.jit import helper, kernel
 from wxgen.kernels.levels import UNKNOWN, last_redraws, levels_at_origin
 from wxgen.kernels.plan import Days, Scratch, Variates
@@ -35,6 +36,7 @@ from wxgen.kernels.stream import (
     SEASON,
     STATION_STRIDE,
     STORM,
+    TIMING_FIELD,
     WEATHER,
     fill_year,
     leap_index,
@@ -46,7 +48,7 @@ from wxgen.kernels.weather import (
     WeatherPlan,
     WeatherScratch,
     keep_year,
-    take_words,
+    take_noise,
     weather_year,
 )
 
@@ -104,7 +106,6 @@ def _wet_before(days: Days, chain: Chain, scratch: Scratch, source: Source, year
 def fill_chain(
     out: Array,
     members: Array,
-    station: int,
     first_year: int,
     years: int,
     seed: int,
@@ -116,7 +117,7 @@ def fill_chain(
     """Fill `out[row]` with whole years of `members[row]`."""
     prepare_chain(days, chain, depths, scratch)
     for row, member in enumerate(members):
-        source, done = (seed, member, STATION_STRIDE * station), 0
+        source, done = (seed, member, 0), 0
         wet = _wet_before(days, chain, scratch, source, first_year)
         levels = _levels_before(days, scratch, source, first_year)
         for year in range(first_year, first_year + years):
@@ -156,7 +157,6 @@ def _storms_of_year(
 def fill_pulses(
     out: Array,
     members: Array,
-    station: int,
     first_year: int,
     years: int,
     seed: int,
@@ -175,7 +175,7 @@ def fill_pulses(
     for year in range(earliest, first_year):
         lead += (365 + leap_index(year, days.leap_years)) * steps_a_day
     for row, member in enumerate(members):
-        source, rain, new_year, cleared = (seed, member, STATION_STRIDE * station), out[row], -lead, 0
+        source, rain, new_year, cleared = (seed, member, 0), out[row], -lead, 0
         levels = _levels_before(days, scratch, source, earliest)
         for year in range(earliest, first_year + years):
             count, levels = _storms_of_year(
@@ -191,7 +191,6 @@ def fill_pulses(
 def list_storms(
     out: Array,
     members: Array,
-    station: int,
     first_year: int,
     years: int,
     seed: int,
@@ -209,7 +208,7 @@ def list_storms(
     prepare_storms(days, arrivals, scratch)
     found = 0
     for row, member in enumerate(members):
-        source = (seed, member, STATION_STRIDE * station)
+        source = (seed, member, 0)
         levels = _levels_before(days, scratch, source, first_year)
         for year in range(first_year, first_year + years):
             count, levels = _storms_of_year(
@@ -231,24 +230,31 @@ def fill_weather(
     rain: Array,
     rain_step: int,
     members: Array,
-    station: int,
     first_year: int,
     years: int,
     seed: int,
     plan: WeatherPlan,
     wanted: Wanted,
     scratch: WeatherScratch,
+    scores: Array | None,
 ) -> None:
     """Fill row k of each of the six `outs` that is not empty with whole years of `members[k]`.
 
-    That member's rain, with its margins, begins at `rain[k * rain_step]`.
+    That member's rain, with its margins, begins at `rain[k * rain_step]`. A gauge of a network draws no
+    words, and is given its `scores` as (position, member, year, day), with the years of warm-up first.
     """
     for row, member in enumerate(members):
-        source, done = (seed, member, STATION_STRIDE * station), 0
+        source, done = (seed, member, 0), 0
         for year in range(first_year - WARM_UP_YEARS, first_year + years):
             for position in range(wanted.positions):
-                _draw(scratch.words[position], source, year, WEATHER + plan.rows[position])
-                take_words(scratch, position, 365 + leap_index(year - 1, plan.leap_years))
+                before = 365 + leap_index(year - 1, plan.leap_years)
+                if scores is None:
+                    _draw(scratch.words[position], source, year, WEATHER + plan.rows[position])
+                    take_noise(scratch, position, before, None)
+                else:
+                    take_noise(
+                        scratch, position, before, scores[position, row, year - first_year + WARM_UP_YEARS]
+                    )
             if year >= first_year:
                 leap = leap_index(year, plan.leap_years)
                 weather_year(plan, wanted, scratch, rain[row * rain_step + done :], leap)
@@ -259,7 +265,9 @@ def fill_weather(
 
 
 @helper
-def _draw_splits(intervals: Intervals, count: int, source: Source, first_day: int, level: int) -> None:
+def _draw_splits(
+    intervals: Intervals, count: int, source: Source, first_day: int, level: int, purpose: int
+) -> None:
     spans, words = intervals.spans, intervals.words
     for index in range(whole_vectors(count)):
         start = start_of(spans[index + 1])
@@ -267,7 +275,32 @@ def _draw_splits(intervals: Intervals, count: int, source: Source, first_day: in
         day, minute = uint64(first_day + days), uint64(uint32(start - days * MINUTES_A_DAY))
         # The slot has room for what of the day's number passes 32 bits.
         slot = minute | uint64(level) << uint64(11) | day >> uint64(32) << uint64(16)
-        words[0, index], words[1, index], words[2, index], _ = _words(source, slot, day, CASCADE)
+        words[0, index], words[1, index], words[2, index], _ = _words(source, slot, day, purpose)
+
+
+@helper
+def _share_splits(
+    intervals: Intervals, count: int, source: Source, first_day: int, level: int, weights: Array
+) -> None:
+    """Draw words whose scores are a weighted sum of some that all gauges share, and of its own."""
+    words, sums, padded = intervals.words, intervals.work, whole_vectors(count)
+    for index in range(padded):
+        sums[0, index] = sums[1, index] = 0
+    for pattern in range(len(weights)):
+        weight, station, purpose = weights[pattern], STATION_STRIDE * pattern, TIMING_FIELD
+        if pattern == len(weights) - 1:
+            station, purpose = source[2], CASCADE
+        if weight:
+            _draw_splits(intervals, count, (source[0], source[1], station), first_day, level, purpose)
+            for row in range(2):
+                for index in range(padded):
+                    sums[row, index] += weight * normal_score(words[row, index])
+    for row in range(2):
+        for index in range(padded):
+            words[row, index] = word_of(sums[row, index])
+    # A split uses only one of its last two words. Mirrored, they favour the same part at every gauge.
+    for index in range(padded):
+        words[2, index] = ~words[1, index]
 
 
 @kernel
@@ -282,8 +315,12 @@ def fill_cascade(
     step: int,
     plan: CascadePlan,
     intervals: Intervals,
+    timing: Array | None,
 ) -> None:
-    """Fill `out[k]` with `rain[k]` in steps of so many minutes. Only `out` is without the margins of days."""
+    """Fill `out[k]` with `rain[k]` in steps of so many minutes. Only `out` is without the margins of days.
+
+    A gauge of a network has for each level the weights of its `timing`.
+    """
     days = rain.shape[1] - 2 * MARGIN_DAYS
     for member in range(len(members)):
         source = (seed, members[member], STATION_STRIDE * station)
@@ -293,7 +330,10 @@ def fill_cascade(
                 plan, intervals, rain[member, done:], day_of_year[done:], batch + 2 * MARGIN_DAYS
             )
             for level in range(len(plan.minutes)):
-                _draw_splits(intervals, count, source, first_day + done, level)
+                if timing is None:
+                    _draw_splits(intervals, count, source, first_day + done, level, CASCADE)
+                else:
+                    _share_splits(intervals, count, source, first_day + done, level, timing[level])
                 count = split(plan, intervals, level, count)
             add_to_steps(
                 out[member, done * (MINUTES_A_DAY // step) :], intervals, count, batch, step, plan.resolution

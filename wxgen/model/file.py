@@ -4,22 +4,26 @@ import re
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from wxgen.common import require
 from wxgen.common.errors import InputError
 from wxgen.common.text import decode, existing_file
 from wxgen.common.types import PathArgument
 from wxgen.common.units import MM_PER_UNIT
+from wxgen.common.weather import ALL
 from wxgen.model.generator_files import CLIGEN, SWAT_GENERATOR, parse_cligen, parse_swat_generator
 from wxgen.model.model import FORMAT, Model, with_variables
+from wxgen.model.network import AnyModel, Network
 
 _LARGEST_FILE = 200_000_000
+_GAUGES = re.compile(r"^\s*\[\[\s*gauges", re.M)
 _TOML = re.compile(r"^\s*(\[occurrence|format *= *\d+\s*(#|$))", re.M)
 
 
 def load_model(
     path: PathArgument, *, station: str | None = None, variables: Iterable[str] | None = None
-) -> Model:
+) -> AnyModel:
     """Read a model file, a CLIGEN .par file or a SWAT+ weather-wgn.cli file. Depths become mm.
 
     Parameters
@@ -27,20 +31,20 @@ def load_model(
     path
         The file.
     station
-        Which to take from a SWAT+ file.
+        Which to take from a SWAT+ file, or from a network's.
     variables
         "all", or a list with any variable besides rain, takes in the other weather of a CLIGEN or SWAT+ file.
         Otherwise that waits until `simulate` is asked for it, or `perturb` for a warming.
 
     Returns
     -------
-    Model
+    Model or Network
         Its `notes` say what was approximated.
     """
     return with_variables(_read_model(path, station), variables)
 
 
-def _read_model(path: PathArgument, station: str | None) -> Model:
+def _read_model(path: PathArgument, station: str | None) -> AnyModel:
     if isinstance(path, str) and path in example_files() and not Path(path).exists():
         raise InputError(f'there is no file {path}; for the example, use wxgen.example("{path}")')
     file = existing_file(path)
@@ -55,13 +59,14 @@ def _read_model(path: PathArgument, station: str | None) -> Model:
         text = decode(data)
         if not _TOML.search(text) and SWAT_GENERATOR.search(text):
             return parse_swat_generator(text, station)
-        if station is not None:
+        if station is not None and not _GAUGES.search(text):
             raise InputError("it has no stations to choose from; leave out station")
         if not _TOML.search(text) and CLIGEN.search(text):
             return parse_cligen(text)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
-    return parse_model(text, name=str(file))
+    model = parse_model(text, name=str(file))
+    return model[station] if isinstance(model, Network) and station not in (None, ALL) else model
 
 
 def is_model_text(text: str) -> bool:
@@ -79,8 +84,8 @@ def is_model_file(path: PathArgument) -> bool:
     return file.suffix.lower() == ".toml" or (not packed and is_model_text(text))
 
 
-def parse_model(text: str, *, name: str = "the model") -> Model:
-    """The model that TOML text describes. `name` stands for the text in messages."""
+def parse_model(text: str, *, name: str = "the model") -> AnyModel:
+    """The model or network that TOML text describes. `name` stands for the text in messages."""
     try:
         keys = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -91,10 +96,28 @@ def parse_model(text: str, *, name: str = "the model") -> Model:
     try:
         _check_format(keys.pop("format", None))
         units = require.choice("units", keys.pop("units", "mm"), MM_PER_UNIT)
-        model = Model(**keys)
-        return model.replace(depth=model.depth.converted(MM_PER_UNIT[units]))
+        if "gauges" not in keys:
+            return _in_mm(keys, units)
+        return Network(**keys | {"gauges": _gauges(keys["gauges"], units)})
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def _in_mm(keys: dict[str, Any], units: str) -> Model:
+    model = Model(**keys)
+    return model.replace(depth=model.depth.converted(MM_PER_UNIT[units]))
+
+
+def _gauges(tables: Any, units: str) -> list[Model]:
+    if not isinstance(tables, list) or not all(isinstance(each, dict) for each in tables):
+        raise InputError("gauges must be tables; begin each one's with [[gauges]]")
+    models = []
+    for number, keys in enumerate(tables, 1):
+        try:
+            models.append(_in_mm(keys, units))
+        except InputError as error:
+            raise InputError(f"gauge {keys.get('name', number)}: {error}") from None
+    return models
 
 
 def _check_format(found: object) -> None:
@@ -108,7 +131,7 @@ def example_files() -> dict[str, Path]:
     package = Path(__file__).parents[1]
     # A wheel holds configs/ inside the package; a checkout holds it alongside.
     folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
-    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+    return {path.stem: path for pattern in ("*.toml", "networks/*.toml") for path in sorted(folder.glob(pattern))}
 
 
 def example_file(name: str) -> Path:
@@ -116,6 +139,6 @@ def example_file(name: str) -> Path:
     return files[require.choice("the example", str(name).removesuffix(".toml"), files)]
 
 
-def example(name: str) -> Model:
+def example(name: str) -> AnyModel:
     """One of the models that ship with wxgen, such as "boston". `wxgen example` lists them."""
     return load_model(example_file(name))

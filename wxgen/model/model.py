@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar, cast
 
 import numpy as np
 import tomlkit
@@ -29,6 +29,8 @@ FORMAT = 1
 _LARGEST_SCALE = 1e20
 _VARIABLE_TABLE = re.compile(r"^\[weather\.(\w+)\]$", re.M)
 _VALUES_A_LINE = 14
+
+Offering = TypeVar("Offering", bound=Part)
 
 
 class Model(Part):
@@ -100,10 +102,7 @@ class Model(Part):
         """The text of the model file. Loading it gives an equal model."""
         for part in filter(None, (self.occurrence, self.depth, self.duration)):
             part.check_kind()
-        keys = {"format": FORMAT, "units": "mm", **self.model_dump(exclude_none=True)}
-        if not self.notes:
-            del keys["notes"]
-        return _VARIABLE_TABLE.sub(_with_units, tomlkit.dumps(_laid_out(keys)))
+        return file_text(self.model_dump(exclude_none=True))
 
     def save(self, path: PathArgument, *, overwrite: bool = True) -> Path:
         """Write the model file."""
@@ -125,19 +124,28 @@ def offering(model: Model, add: Callable[[Model], Model]) -> Model:
     return model
 
 
-def with_offered_weather(model: Model) -> Model:
-    add = model._on_request.add
+def with_offered_weather(model: Offering) -> Offering:
+    if not isinstance(model, Model) or model.weather or not (add := model._on_request.add):
+        return model
     try:
-        return add(model) if add and not model.weather else model
+        return cast(Offering, add(model))
     except InputError as error:
         raise InputError(f"the other weather in the model's file cannot be used: {error}") from None
 
 
-def with_variables(model: Model, variables: Any) -> Model:
+def with_variables(model: Offering, variables: Any) -> Offering:
     """With the weather that is on offer, if a caller's `variables` go beyond rain."""
     return (
         model if variables is None or checked_variables(variables) == (RAIN,) else with_offered_weather(model)
     )
+
+
+def file_text(keys: dict[str, Any]) -> str:
+    """Those that are None or empty are left out."""
+    written = {"format": FORMAT, "units": "mm"} | {
+        key: each for key, each in keys.items() if each not in (None, ())
+    }
+    return _VARIABLE_TABLE.sub(_with_units, tomlkit.dumps(_laid_out(written)))
 
 
 def _with_units(header: re.Match[str]) -> str:
@@ -175,6 +183,10 @@ def _laid_out(value: Any) -> Any:
 
 
 def check_model(model: Any) -> Model:
+    if hasattr(model, "gauges"):
+        raise InputError(
+            f"this takes one gauge's model, not a network; choose one, as network[{model.stations[0]!r}]"
+        )
     if not isinstance(model, Model):
         raise InputError(f"expected a model from wxgen.fit or wxgen.load_model, not {type(model).__name__}")
     return model

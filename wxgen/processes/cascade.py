@@ -63,9 +63,19 @@ class Days(NamedTuple):
 
 
 def split_days(
-    plan: kernel.CascadePlan, rain: Array, days: Days, members: Array, station: int, seed: int, step: int
+    plan: kernel.CascadePlan,
+    rain: Array,
+    days: Days,
+    members: Array,
+    station: int,
+    seed: int,
+    step: int,
+    timing: Array | None = None,
 ) -> Array:
-    """From (member, day) with `MARGIN_DAYS` at each end, to (member, step) without them."""
+    """From (member, day) with `MARGIN_DAYS` at each end, to (member, step) without them.
+
+    A gauge of a network has the weights of its `timing`.
+    """
     out = np.empty((len(rain), (rain.shape[1] - 2 * MARGIN_DAYS) * (MINUTES_A_DAY // step)), np.float32)
     run = (
         members.astype(np.int64),
@@ -75,7 +85,9 @@ def split_days(
         days.day_of_year.astype(np.uint16),
         step,
     )
-    fill_cascade(out, np.require(rain, np.float32, ["C", "W"]), *run, plan, kernel.new_intervals(plan))
+    fill_cascade(
+        out, np.require(rain, np.float32, ["C", "W"]), *run, plan, kernel.new_intervals(plan), timing
+    )
     return out
 
 

@@ -110,10 +110,8 @@ class ChainSimulator(Simulator):
         cuts = to_cuts(sets.lay_out(after_dry, idle=0), sets.lay_out(after_wet, idle=1))
         self.plan = sets.days, chain.Chain(cuts, wet_before), sets.variates(model.depth, model.depth_scales())
 
-    def fill(
-        self, out: Array, members: Array, station: int, years: range, seed: int, steps_a_day: int
-    ) -> None:
-        run = members, station, years.start, len(years), np.uint64(seed)
+    def fill(self, out: Array, members: Array, years: range, seed: int, steps_a_day: int) -> None:
+        run = members, years.start, len(years), np.uint64(seed)
         words.fill_chain(out, *run, *self.plan, plan.new_scratch())
 
 

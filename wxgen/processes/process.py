@@ -19,12 +19,10 @@ class Simulator(ABC):
     plan: tuple[Any, ...]
 
     @abstractmethod
-    def fill(
-        self, out: Array, members: Array, station: int, years: range, seed: int, steps_a_day: int
-    ) -> None:
+    def fill(self, out: Array, members: Array, years: range, seed: int, steps_a_day: int) -> None:
         """Fill each row of `out` with whole years of rain for one of the numbered `members`."""
 
-    def list_storms(self, members: Array, station: int, years: range, seed: int) -> Array:
+    def list_storms(self, members: Array, years: range, seed: int) -> Array:
         """Rows for the position in `members`, the year, the start in days, the duration and the depth.
 
         Only a process whose `storms_a_year` answers has storms to list.

@@ -101,7 +101,7 @@ def _rain_alone(model: Model) -> Model:
 def _sampled_rain(model: Model) -> Array:
     rain = np.empty((1, _SAMPLE_YEARS * DAYS), np.float32)
     simulator = process_of(model).simulator(False)
-    simulator.fill(rain, np.zeros(1, np.int64), 0, range(1, _SAMPLE_YEARS + 1), _SAMPLE_SEED, 1)
+    simulator.fill(rain, np.zeros(1, np.int64), range(1, _SAMPLE_YEARS + 1), _SAMPLE_SEED, 1)
     return rain[0]
 
 

@@ -37,15 +37,13 @@ class StormSimulator(Simulator):
         durations = _durations(model, sets, depths)
         self.plan = (sets.days, self._arrivals, depths, durations)
 
-    def fill(
-        self, out: Array, members: Array, station: int, years: range, seed: int, steps_a_day: int
-    ) -> None:
-        run = (members, station, years.start, len(years), np.uint64(seed), steps_a_day)
+    def fill(self, out: Array, members: Array, years: range, seed: int, steps_a_day: int) -> None:
+        run = (members, years.start, len(years), np.uint64(seed), steps_a_day)
         listed = storms.new_storms(self._arrivals)
         words.fill_pulses(out, *run, *self.plan, plan.new_scratch(), listed, pulses.new_pulses(listed))
 
-    def list_storms(self, members: Array, station: int, years: range, seed: int) -> Array:
-        run = (members, station, years.start, len(years), np.uint64(seed))
+    def list_storms(self, members: Array, years: range, seed: int) -> Array:
+        run = (members, years.start, len(years), np.uint64(seed))
         scratch = plan.new_scratch(), storms.new_storms(self._arrivals)
         room = int(1.1 * self._storms_a_year * len(members) * len(years)) + 100
         while True:

@@ -17,7 +17,7 @@ from wxgen.comparison.years import Years, in_years
 from wxgen.ensemble.days import all_variables, with_daily_rain
 from wxgen.ensemble.members import Members
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
-from wxgen.ensemble.provenance import stored_models
+from wxgen.ensemble.stations import stored_gauges
 from wxgen.ensemble.summary import summarize
 from wxgen.laws.states import States
 from wxgen.model import Model
@@ -44,7 +44,7 @@ class Digest:
 
     @cached_property
     def models(self) -> tuple[Model, ...]:
-        return self.members.models()[0] if stored_models(self.dataset.attrs, first=1) else ()
+        return self.members.gauges() if stored_gauges(self.dataset, first=1) else ()
 
     @cached_property
     def days(self) -> Array:
@@ -89,7 +89,7 @@ class Digest:
         if len(np.unique(self.members.model_positions())) > 1:
             sources = {WEATHER_AND_PARAMETERS: self._all}
             if self.models and self._all.enough:
-                central = _most_central(stored_models(self.dataset.attrs), self._all.models)
+                central = _most_central(stored_gauges(self.dataset), self._all.models)
                 sources[WEATHER] = Stretches(self.members, len(self._gaps), central)
         return {name: each for name, each in sources.items() if each.enough}
 

@@ -62,7 +62,7 @@ def _page(digest: Digest, verification: Verification | None) -> str:
             "a report is on a model's own rain, and this was disaggregated; use verify, compare or idf"
         )
     verification = verify(digest.dataset) if verification is None else verification
-    axis, model = digest.members.axis, digest.members.models()[0][0]
+    axis, model = digest.members.axis, digest.members.gauges()[0]
     comparison = None
     if digest.observed and digest.stretches:
         comparison = tabulate(digest.observed, next(iter(digest.stretches.values())), digest.dataset, 0.95)

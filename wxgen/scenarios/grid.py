@@ -8,14 +8,14 @@ import numpy as np
 from wxgen.common import require
 from wxgen.common.errors import InputError
 from wxgen.ensemble.provenance import Scenarios, as_models
-from wxgen.model import Model
 from wxgen.model.model import with_offered_weather
+from wxgen.model.network import AnyModel
 from wxgen.scenarios.perturb import Factor, perturb
 from wxgen.scenarios.warming import checked_warming
 
 
 def scenario_grid(
-    model: Model | Sequence[Model],
+    model: AnyModel | Sequence[AnyModel],
     *,
     total: Factor = 1.0,
     wet_days: Factor = 1.0,
@@ -29,7 +29,7 @@ def scenario_grid(
     Parameters
     ----------
     model
-        A model, or a list of them such as `bootstrap` gives.
+        A model or network, or a list of them such as `bootstrap` gives.
     total, wet_days, variability, warming
         The values to try, each as `perturb` takes it.
 
@@ -69,5 +69,5 @@ def scenario_grid(
             or "baseline"
         )
         changed = [perturb(each, **factors) for each in models]
-        grid[name], grid.factors[name] = changed[0] if isinstance(model, Model) else changed, factors
+        grid[name], grid.factors[name] = changed if isinstance(model, list | tuple) else changed[0], factors
     return grid

@@ -1,7 +1,7 @@
 """`perturb`: a model for a changed climate, solved from exact moments."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -13,9 +13,12 @@ from wxgen.laws.states import States
 from wxgen.model import Model
 from wxgen.model.adjusting import shift_occurrence
 from wxgen.model.matching import Unreachable, with_moments
-from wxgen.model.model import check_model, with_offered_weather
+from wxgen.model.model import with_offered_weather
+from wxgen.model.network import AnyModel, check_any_model, gauges_of
+from wxgen.records.network import naming_station
 from wxgen.scenarios.warming import change_weather, check_can_warm, checked_warming
 
+Changed = TypeVar("Changed", bound=AnyModel)
 Factor = float | Sequence[float]
 # Pools a value for each day into its period's sum, repeated on each of the period's days.
 Pooling = Callable[[Array], Array]
@@ -50,13 +53,13 @@ def _measures(states: States, pool: Pooling) -> tuple[Array, Array, Array]:
 
 
 def perturb(
-    model: Model,
+    model: Changed,
     *,
     total: Factor = 1.0,
     wet_days: Factor = 1.0,
     variability: Factor = 1.0,
     warming: Factor = 0.0,
-) -> Model:
+) -> Changed:
     """A model with these factors on each month's exact statistics. Each leaves the others alone.
 
     Each factor is one number, or 12 from January. With one seed, the two models give paired weather.
@@ -64,7 +67,7 @@ def perturb(
     Parameters
     ----------
     model
-        The model of today's climate.
+        The model of today's climate. In a network every gauge is changed alike, and the dependence is kept.
     total
         On the mean rain.
     wet_days
@@ -77,7 +80,7 @@ def perturb(
 
     Returns
     -------
-    Model
+    Model or Network
 
     Examples
     --------
@@ -92,9 +95,10 @@ def perturb(
         np.array([_factor(name, value) for name, value in given.items()]),
         checked_warming(warming),
     )
-    check_model(model)
+    check_any_model(model)
     if rise.any():
-        check_can_warm(model := with_offered_weather(model))
+        model = with_offered_weather(model)
+        check_can_warm(gauges_of(model)[0])
     said = [
         f"{name} x {np.round(value, 6).tolist()}"
         for name, value in given.items()
@@ -103,10 +107,19 @@ def perturb(
     said += [f"warming of {np.round(warming, 6).tolist()} degC"] * bool(rise.any())
     if not said:
         return model
-    changed = change_weather(
-        model, model if (factors == 1).all() else _change_rain(States(model), factors), rise
-    )
-    return changed.replace(notes=(*model.notes, f"Perturbed: {', '.join(said)}."))
+    note = f"Perturbed: {', '.join(said)}."
+    if isinstance(model, Model):
+        return cast(Changed, _changed(model, factors, rise, note))
+    gauges = []
+    for gauge in model.gauges:
+        with naming_station(str(gauge.name)):
+            gauges.append(_changed(gauge, factors, rise, note))
+    return cast(Changed, model.replace(gauges=gauges, notes=(*model.notes, note)))
+
+
+def _changed(model: Model, factors: Array, rise: Array, note: str) -> Model:
+    rain = model if (factors == 1).all() else _change_rain(States(model), factors)
+    return change_weather(model, rain, rise).replace(notes=(*model.notes, note))
 
 
 def _change_rain(before: States, factors: Array) -> Model:

@@ -65,6 +65,10 @@ def predict(model: Model, statistic: str, leap_years: bool) -> Prediction:
     return Prediction(edges, chances)
 
 
+def predict_all(leap_years: bool, model: Model) -> dict[str, Prediction]:
+    return {statistic: predict(model, statistic, leap_years) for statistic in process_of(model).statistics}
+
+
 def _choose_edges(law: laws.Law) -> Array:
     """Any edges give a valid test, so quantiles read off a coarse grid serve."""
     atom = law.cdf(0.0)

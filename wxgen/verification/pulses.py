@@ -15,7 +15,7 @@ from wxgen.model import Model
 def storm_statistics(model: Model, seed: int, members: Array, axis: Axis) -> dict[str, Array]:
     """Statistics of the storms that arrive in each (member, year, month)."""
     simulator = simulator_for(model, axis.leap_years)
-    row, year, start, _, depth = simulator.list_storms(members.astype(np.int64), 0, axis.years, seed)
+    row, year, start, _, depth = simulator.list_storms(members.astype(np.int64), axis.years, seed)
     edges = axis.month_edges(axis.years) / axis.steps_a_day
     start = start + axis.new_year(year.astype(np.int64)) / axis.steps_a_day
     months = len(edges) - 1

@@ -1,9 +1,7 @@
 """The checks of rain against its exact laws."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 
-import dask.array as da
 import numpy as np
 import pandas as pd
 
@@ -11,9 +9,8 @@ from wxgen.common.errors import InputError
 from wxgen.common.types import Array
 from wxgen.common.weather import RAIN
 from wxgen.engine.axis import Axis
-from wxgen.ensemble.streaming import Origin, stream
 from wxgen.model import Model
-from wxgen.processes import process_of
+from wxgen.model.network import gauges_of
 from wxgen.verification import extremes
 from wxgen.verification.predictions import (
     EDGES,
@@ -22,7 +19,6 @@ from wxgen.verification.predictions import (
     Prediction,
     mean_p_values,
     p_values,
-    predict,
     variance_inflation,
 )
 from wxgen.verification.reproduction import Provenance
@@ -42,9 +38,7 @@ class RainChecks(StageChecks):
             Tally(),
         )
         _check_listable(sample.provenance, self._lasting[sample.model_of])
-        solve = partial(_predict_all, sample.models, sample.members.axis.leap_years)
-        positions = da.arange(len(sample.models), chunks=1)
-        self._solved = list(stream(positions, solve, label="Solving", progress=sample.progress))
+        self._solved = sample.solved
 
     def counter(self) -> Counter:
         unchecked, sample = np.full((len(WINDOWS), EDGES), np.nan), self.sample
@@ -87,18 +81,13 @@ class RainChecks(StageChecks):
         }
 
 
-def _predict_all(
-    models: tuple[Model, ...], leap_years: bool, _: Array, origin: Origin
-) -> dict[str, Prediction]:
-    model = models[origin[0]]
-    return {statistic: predict(model, statistic, leap_years) for statistic in process_of(model).statistics}
-
-
 def _check_listable(provenance: Provenance | None, lasting: Array) -> None:
     """`lasting` marks the members that are to be checked as storms with durations."""
     if lasting.any() and not (
         provenance
-        and all(provenance.models[each].duration for each in np.unique(provenance.model_of[lasting]))
+        and all(
+            gauges_of(provenance.models[each])[0].duration for each in np.unique(provenance.model_of[lasting])
+        )
     ):
         raise InputError(
             "storms with durations are verified by listing them again from the seed, and this ensemble does "
@@ -112,7 +101,7 @@ def _other_durations(provenance: Provenance, models: Sequence[Model], model_of: 
     return sum(
         int(count)
         for (given, stored), count in zip(pairs.T, counts, strict=True)
-        if models[given].duration not in (None, provenance.models[stored].duration)
+        if models[given].duration not in (None, gauges_of(provenance.models[stored])[0].duration)
     )
 
 

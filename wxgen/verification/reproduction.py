@@ -1,6 +1,7 @@
 """Making an ensemble again from the model and seed that it records."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from numbers import Integral
 
 import numpy as np
@@ -11,8 +12,9 @@ from wxgen.engine.block import Block
 from wxgen.engine.pipeline import check_simulable, make_block, variables_of
 from wxgen.ensemble.members import Members
 from wxgen.ensemble.provenance import DISAGGREGATED
+from wxgen.ensemble.stations import positions_in
 from wxgen.kernels.stream import STREAM_VERSION
-from wxgen.model import Model
+from wxgen.model.network import AnyModel, Network
 
 # As a share and in mm. Machines and library versions round the quantile tables differently, by far less.
 _ROUNDING = 1e-4
@@ -22,14 +24,16 @@ _ROUNDING = 1e-4
 class Provenance:
     """What made some members: their `numbers`, and for each the position in `models` of its own.
 
-    `variables` are those of the ensemble that the models make.
+    `variables` are those of the ensemble that the models make. `stations` are the positions of its own among
+    the gauges of networks.
     """
 
     seed: int
-    models: tuple[Model, ...]
+    models: tuple[AnyModel, ...]
     model_of: Array
     numbers: Array
     variables: tuple[str, ...]
+    stations: Sequence[int] | slice
 
     @classmethod
     def of(cls, members: Members) -> "Provenance | None":
@@ -43,21 +47,30 @@ class Provenance:
             return None
         try:
             models, model_of = members.models()
+            stations = (
+                positions_in(models[0], members.dataset) if isinstance(models[0], Network) else slice(1)
+            )
             variables = tuple(name for name in variables_of(models) if name in members.arrays)
             for model in models:
                 check_simulable(model, members.axis, variables)
         except InputError:
             return None
-        return cls(int(seed), models, model_of, numbers, variables) if variables else None
+        return cls(int(seed), models, model_of, numbers, variables, stations) if variables else None
+
+    def made_again(self, like: Block, rows: slice, variables: Sequence[str]) -> Block:
+        block = make_block(self.models, self.model_of[rows], like.members, like.axis, self.seed, variables)
+        return block.at(self.stations)
+
+    def at(self, station: int) -> "Provenance":
+        """For one of the ensemble's stations."""
+        return self if isinstance(self.stations, slice) else replace(self, stations=[self.stations[station]])
 
     def differing_steps(self, block: Block, rows: slice) -> Array:
         """As (variable, member), the number of steps that are not the seed's, beyond rounding."""
         counts = np.zeros((len(self.variables), len(block.members)), np.int64)
         if not (counts.size and block.axis.size):
             return counts
-        again = make_block(
-            self.models, self.model_of[rows], block.members, block.axis, self.seed, self.variables
-        )
+        again = self.made_again(block, rows, self.variables)
         for own, name in zip(counts, self.variables, strict=True):
             for row in np.flatnonzero((block[name] != again[name]).any(axis=(1, 2))):
                 own[row] = np.sum(

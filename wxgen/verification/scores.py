@@ -17,7 +17,6 @@ from wxgen.common.weather import RAIN
 from wxgen.common.year import DAYS, FEBRUARY_28, MONTH_OF_DAY
 from wxgen.engine.axis import Axis
 from wxgen.engine.block import Block
-from wxgen.engine.pipeline import make_block
 from wxgen.engine.weather import law_for
 from wxgen.kernels.evaporation import fill_evaporation
 from wxgen.kernels.weather import KNOTS, LARGEST_SCORE, RECENT_DAYS
@@ -69,10 +68,7 @@ class ScoreCounter:
         if not (len(block.members) and block.axis.size):
             return {}
         if self.lacking and source:
-            again = make_block(
-                source.models, source.model_of[rows], block.members, block.axis, source.seed, self.lacking
-            )
-            arrays |= again.arrays
+            arrays |= source.made_again(block, rows, self.lacking).arrays
         counts: Counts = defaultdict(lambda: np.zeros(()))
         for position in np.unique(self.model_of[rows]):
             law, members = law_for(self.models[position]), np.flatnonzero(self.model_of[rows] == position)

@@ -11,18 +11,22 @@ from wxgen.common.types import Array
 from wxgen.engine.block import Block
 from wxgen.ensemble.members import Members
 from wxgen.model import Model
+from wxgen.verification.predictions import Prediction
 from wxgen.verification.reproduction import Provenance
 
 
 @dataclass(frozen=True)
 class Sample:
-    """The whole years of one scenario, and the models to check: `model_of` gives each member's."""
+    """The whole years of one scenario, and one gauge's models to check: `model_of` gives each member's.
+
+    `solved` has each model's laws of rain, if those are to be checked.
+    """
 
     members: Members
     models: tuple[Model, ...]
     model_of: Array
     provenance: Provenance | None
-    progress: bool | None
+    solved: list[dict[str, Prediction]]
 
 
 class Findings(NamedTuple):

@@ -10,6 +10,7 @@ from wxgen.engine.axis import Axis
 from wxgen.engine.block import Block
 from wxgen.engine.periods import by_month, by_year, daily_totals
 from wxgen.kernels.spells import FIRST, LAST, LONGEST, follow_days
+from wxgen.model.model import check_model
 from wxgen.verification.predictions import EDGES, PAIRS, WINDOWS
 from wxgen.verification.pulses import storm_statistics
 from wxgen.verification.reproduction import Provenance
@@ -95,7 +96,9 @@ class Counter:
         months["maximum"], months["count"] = months["maximum"].astype(float), months["count"].copy()
         for model in np.unique(model_of[lasting]):
             own = lasting[model_of[lasting] == model]
-            storms = storm_statistics(self.provenance.models[model], self.provenance.seed, numbers[own], axis)
+            storms = storm_statistics(
+                check_model(self.provenance.models[model]), self.provenance.seed, numbers[own], axis
+            )
             for statistic, values in storms.items():
                 months[statistic][own] = values
 

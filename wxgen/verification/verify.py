@@ -1,9 +1,9 @@
 """`verify`: an ensemble against the exact laws of its model."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -14,23 +14,30 @@ from wxgen.common.errors import InputError
 from wxgen.common.types import Array
 from wxgen.common.weather import RAIN, WEATHER
 from wxgen.common.year import MONTH_NAMES
-from wxgen.engine.block import Block
 from wxgen.engine.pipeline import variables_of
-from wxgen.engine.variables import VARIABLES, Variable
+from wxgen.engine.variables import VARIABLES
 from wxgen.ensemble.days import parts_of
 from wxgen.ensemble.members import Members, scenarios_of, variables_in
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 from wxgen.ensemble.provenance import DISAGGREGATED, ModelArgument
+from wxgen.ensemble.stations import STATION, check_same_stations, positions_in, stations_in
+from wxgen.ensemble.streaming import map_each
 from wxgen.model import Model
 from wxgen.model.model import with_offered_weather
+from wxgen.model.network import AnyModel, Network, gauges_of
 from wxgen.verification.cascade import SPLITS, CascadeChecks
+from wxgen.verification.dependence import WITH_PARTNER, DependenceChecks
+from wxgen.verification.predictions import predict_all
 from wxgen.verification.rain import RainChecks
+from wxgen.verification.reading import read_and_count
 from wxgen.verification.reproduction import Provenance
 from wxgen.verification.scores import EVERY_DAY
-from wxgen.verification.stage_checks import Sample, StageChecks
+from wxgen.verification.stage_checks import Findings, Sample, StageChecks
 from wxgen.verification.weather import WeatherChecks
 
 CHECKS: list[type[StageChecks]] = [RainChecks, WeatherChecks, CascadeChecks]
+
+Given = AnyModel | Sequence[AnyModel] | None
 
 # What the `gap` of a row means, where it is not that between two CDFs.
 _FINDINGS = {
@@ -54,8 +61,9 @@ class Verification:
     ----------
     table
         A row for each statistic and window, with a `p_value` that already allows for all of the checks.
-        `gap` is the largest between the simulated and exact CDFs. For a mean it is the share by which that
-        is off, and for an extreme or a repeat, what was found: mm, days or years.
+        A network's rows begin with the station. `gap` is the largest between the simulated and exact CDFs.
+        For a mean it is the share by which that is off, and for an extreme or a repeat, what was found: mm,
+        days or years.
     curves
         The simulated and exact CDFs.
     years
@@ -115,6 +123,8 @@ class Verification:
 
 
 def _finding(statistic: str, window: str) -> str:
+    if window in WITH_PARTNER:
+        return "their mean squared difference is off by {:.1%}"
     if statistic.startswith(SPLITS):
         return "their share is off by {:.4f}"
     if window == EVERY_DAY:
@@ -138,6 +148,7 @@ def verify(
     deep a day, too long a spell, and years that repeat others. Each other variable is checked, given the
     rain, for its distribution on dry and wet days in each month, its memory, its correlations and its limits.
     A cascade's splits are checked against their chances; of `disaggregate`'s output, only those are.
+    A network's gauges are each checked so, and then for how they go together, all at the one `false_alarm`.
     The ensemble is read chunk by chunk.
 
     Parameters
@@ -186,9 +197,7 @@ def verify(
     )
 
 
-def _check_parts(
-    ensemble: xr.Dataset, given: Model | Sequence[Model] | None, progress: bool | None
-) -> Verification:
+def _check_parts(ensemble: xr.Dataset, given: Given, progress: bool | None) -> Verification:
     """The rain, and any weather that stays daily beside it."""
     parts = parts_of(ensemble)[: 1 if DISAGGREGATED in ensemble.attrs else None]
     rain, *others = (_check(part, given, progress) for part in parts)
@@ -209,35 +218,45 @@ def _all_reproduced(outcomes: Iterable[Verification]) -> bool | None:
     return False if False in tried else None if None in tried else True
 
 
-def _check(
-    ensemble: xr.Dataset, given: Model | Sequence[Model] | None, progress: bool | None
-) -> Verification:
+def _check(ensemble: xr.Dataset, given: Given, progress: bool | None) -> Verification:
     """One scenario, with p-values that do not yet allow for the number of rows."""
     present = variables_in(ensemble)
-    models, model_of = Members.of(ensemble, present[:1]).whole_years().models(given)
+    models, model_of = Members.of(ensemble, present[:1], stations=True).whole_years().models(given)
     if set(present) & set(WEATHER) and given is not None:
         models = tuple(map(with_offered_weather, models))
     # A variable that the models do not make is the user's own, whatever its name.
     names = [name for name in variables_of(models) if name in present]
-    everything = Members.of(ensemble, names or present[:1])
-    members, provenance = everything.whole_years(), Provenance.of(everything)
-    sample = Sample(members, models, model_of, provenance, progress)
-    given_days = DISAGGREGATED in ensemble.attrs
-    checks = [
-        each(sample)
-        for each in CHECKS
-        if each.applies_to(names, sample) and not (given_days and each.needs_models_days)
-    ]
-    if not checks:
-        raise InputError(f"there are no checks of {', '.join(present)} alone; give the whole ensemble")
+    everything = Members.of(ensemble, names or present[:1], stations=True)
+    provenance, given_days = Provenance.of(everything), DISAGGREGATED in ensemble.attrs
     if given_days:  # A day that was missing is no fault, and has no splits.
         everything = replace(
             everything, arrays={name: each.map_blocks(_known) for name, each in everything.arrays.items()}
         )
-        sample = replace(sample, members=everything.whole_years())
-    invalid, differing = _read(everything, sample, checks)
-    findings = [each.judge(differing) for each in checks]
-    if not any(len(each.table) for each in findings):
+    members, gauges = everything.whole_years(), _by_station(models, ensemble)
+    # All stations' laws are solved together, so that they share the threads.
+    solving = [model for own in gauges for model in own] if RAIN in names and not given_days else []
+    solved = map_each(partial(predict_all, members.axis.leap_years), solving, "Solving", progress)
+    checks = []
+    for station, own in enumerate(gauges):
+        laws = solved[station * len(own) : (station + 1) * len(own)]
+        sample = Sample(members, own, model_of, provenance.at(station) if provenance else None, laws)
+        checks.append(
+            [
+                each(sample)
+                for each in CHECKS
+                if each.applies_to(names, sample) and not (given_days and each.needs_models_days)
+            ]
+        )
+    if not checks[0]:
+        raise InputError(f"there are no checks of {', '.join(present)} alone; give the whole ensemble")
+    between = None
+    if len(gauges) > 1 and not given_days:
+        networks = cast(tuple[Network, ...], models)
+        between = DependenceChecks(members, networks, model_of, positions_in(networks[0], ensemble), progress)
+    invalid, differing = read_and_count(everything, members, provenance, checks, between, progress)
+    findings = [_together([each.judge(differing) for each in own]) for own in checks]
+    found = _by_name(findings, stations_in(ensemble), between) if STATION in ensemble.dims else findings[0]
+    if not len(found.table):
         raise InputError(
             "there is nothing to check: the days have no rain, or the step shows none of their splits"
         )
@@ -249,19 +268,61 @@ def _check(
         reproduced = None
     faults = {
         **{_impossible(name): count for name, count in invalid.items()},
-        **{fault: count for each in findings for fault, count in each.faults.items()},
+        **found.faults,
         _NOT_THE_SEEDS: changed if reproduced is False and given is None else 0,
     }
-    curves = [each.curves for each in findings if each.curves is not None]
     return Verification(
-        table=pd.concat([each.table for each in findings]),
-        curves=pd.concat(curves) if curves else pd.DataFrame(),
+        table=found.table,
+        curves=found.curves,
         years=len(members.axis.years) * len(members.numbers),
         false_alarm=0.0,
         faults=tuple(f"{count:,} {fault}" for fault, count in faults.items() if count),
         reproduced=reproduced,
         variables=tuple(names),
     )
+
+
+def _by_station(models: Sequence[AnyModel], ensemble: xr.Dataset) -> list[tuple[Model, ...]]:
+    """For each of the ensemble's stations, its model in each of these."""
+    check_same_stations(models)
+    if isinstance(models[0], Network):
+        return [
+            tuple(gauges_of(each)[station] for each in models)
+            for station in positions_in(models[0], ensemble)
+        ]
+    if ensemble.sizes.get(STATION, 1) > 1:
+        raise InputError(
+            "the ensemble has several stations, and the model is one gauge's; give a network, or select "
+            "one station"
+        )
+    return [tuple(gauges_of(each)[0] for each in models)]
+
+
+def _together(findings: list[Findings]) -> Findings:
+    curves = [each.curves for each in findings if each.curves is not None]
+    return Findings(
+        pd.concat([each.table for each in findings]),
+        pd.concat(curves) if curves else pd.DataFrame(),
+        {fault: count for each in findings for fault, count in each.faults.items()},
+    )
+
+
+def _by_name(findings: list[Findings], stations: Sequence[str], between: DependenceChecks | None) -> Findings:
+    """With the station as the first level of each index."""
+    if len(set(stations)) < len(findings):
+        raise InputError(
+            "the stations need names, each its own; keep the station coordinate, and each station once"
+        )
+    table, curves = (
+        pd.concat([getattr(each, part) for each in findings], keys=stations, names=[STATION])
+        for part in ("table", "curves")
+    )
+    faults = {
+        f"{fault} at {name}": count
+        for name, each in zip(stations, findings, strict=True)
+        for fault, count in each.faults.items()
+    }
+    return Findings(pd.concat([table, between.judge(stations)]) if between else table, curves, faults)
 
 
 def _known(rain: Array) -> Array:
@@ -274,45 +335,3 @@ def _impossible(name: str) -> str:
         quantity = WEATHER[name]
         return f"days of {name} are missing, or outside {lowest:g} to {quantity.highest:g} {quantity.units}"
     return f"steps of {name} hold missing, {'negative' if lowest == 0 else 'too low'} or infinite values"
-
-
-def _read(
-    everything: Members, sample: Sample, checks: list[StageChecks]
-) -> tuple[dict[str, int], dict[str, Array]]:
-    """Feed the checks. Count each variable's impossible steps, and each member's that are not the seed's."""
-    whole, provenance = sample.members, sample.provenance
-    made_again = provenance.variables if provenance else ()
-    invalid, differing = (
-        np.zeros(len(whole.arrays), int),
-        np.zeros((len(made_again), len(whole.numbers)), int),
-    )
-    # The laws are for whole years, but the steps before and after those must be sound too.
-    start = whole.axis.first - everything.axis.first
-    ends = everything.select(stop=start), everything.select(start=start + whole.axis.size)
-    for part, fed in ((whole, checks), *((end, []) for end in ends if end.axis.size)):
-        examine = partial(_examine, provenance, [each.counter() for each in fed])
-        for rows, impossible, changed, counted in part.stream(
-            examine, label="Verifying", progress=sample.progress
-        ):
-            invalid += impossible
-            differing[:, rows] += changed
-            for each, own in zip(fed, counted, strict=True):
-                each.add(own)
-    return dict(zip(whole.arrays, invalid.tolist(), strict=True)), dict(
-        zip(made_again, differing, strict=True)
-    )
-
-
-def _examine(
-    provenance: Provenance | None, counters: list[Callable[[Block, slice], Any]], block: Block, rows: slice
-) -> tuple[slice, list[int], Array | int, list[Any]]:
-    impossible = [_count_impossible(values, VARIABLES[name]) for name, values in block.arrays.items()]
-    changed = provenance.differing_steps(block, rows) if provenance else 0
-    return rows, impossible, changed, [counter(block, rows) for counter in counters]
-
-
-def _count_impossible(values: Array, variable: Variable) -> int:
-    # NaN fails both comparisons.
-    if not values.size or (values.min() >= variable.lowest and values.max() <= variable.highest):
-        return 0
-    return int(np.sum(~((values >= variable.lowest) & (values <= variable.highest))))

@@ -1,0 +1,100 @@
+"""Correlations between every pair of gauges, measured alike on records with gaps and on simulations."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wxgen.common.types import Array
+from wxgen.common.year import MONTH_OF_DAY
+
+# A month or a year with less of it known has no total.
+_LEAST_KNOWN = 0.9
+
+
+def correlations(first: Array, second: Array | None = None) -> Array:
+    """Between rows of anomalies, over the steps that both know. NaN for a pair that never varies."""
+    first_known, filled = np.isfinite(first), np.nan_to_num(first)
+    other_known, other = (
+        (first_known, filled) if second is None else (np.isfinite(second), np.nan_to_num(second))
+    )
+    if first_known.all() and other_known.all():
+        spread = np.outer(np.vecdot(filled, filled), np.vecdot(other, other))
+    else:
+        spread = (filled**2 @ other_known.T.astype(filled.dtype)) * (
+            first_known.astype(filled.dtype) @ (other**2).T
+        )
+    return (filled @ other.T) / np.sqrt(np.where(spread > 0, spread, np.nan), dtype=float)
+
+
+def in_common(marked: Array, known: Array) -> Array:
+    """For each pair, the fewer of the two gauges' `marked` steps that the other knows."""
+    counts = marked.astype(np.float32) @ known.T.astype(np.float32)
+    return np.minimum(counts, counts.T)
+
+
+def anomalies(values: Array, group: Array) -> Array:
+    """Each row of (station, step), less its mean in each step's `group`."""
+    found = np.empty(values.shape, np.float32)
+    for each in np.unique(group):
+        own = values[:, columns := np.flatnonzero(group == each)]
+        found[:, columns] = own - np.nansum(own, axis=1, keepdims=True) / np.maximum(
+            np.isfinite(own).sum(axis=1, keepdims=True), 1
+        )
+    return found
+
+
+def off_diagonal(matrix: Array) -> Array:
+    """Each pair once."""
+    return matrix[np.tril_indices(len(matrix), -1)]
+
+
+def mean_of_pairs(matrix: Array) -> float:
+    known = np.isfinite(pairs := off_diagonal(matrix))
+    return float(pairs[known].mean()) if known.any() else np.nan
+
+
+@dataclass(frozen=True, eq=False)
+class DailySeries:
+    """`values` is (station, day), NaN where missing. `day` is each one's place in the 365-day year."""
+
+    values: Array
+    day: Array
+
+    @cached_property
+    def month(self) -> Array:
+        return MONTH_OF_DAY[self.day]
+
+    @cached_property
+    def anomalies(self) -> Array:
+        """From each calendar month's mean, since all gauges share the seasons without raining together."""
+        return anomalies(self.values, self.month)
+
+    def _means(self, starts: Array, least_days: int) -> Array:
+        known = np.isfinite(self.anomalies)
+        sums, counts = (
+            np.add.reduceat(each, starts, axis=1, dtype=np.float32)
+            for each in (np.where(known, self.anomalies, 0), known)
+        )
+        return sums / np.where(
+            counts >= _LEAST_KNOWN * np.maximum(np.diff(starts, append=len(self.day)), least_days),
+            counts,
+            np.nan,
+        )
+
+    @cached_property
+    def month_starts(self) -> Array:
+        return np.flatnonzero(np.diff(self.month, prepend=-1))
+
+    @cached_property
+    def monthly(self) -> Array:
+        """(station, month): the mean anomaly."""
+        return self._means(self.month_starts, 28)
+
+    @cached_property
+    def annual(self) -> Array:
+        return self._means(np.flatnonzero(np.diff(self.day, prepend=999) < 0), 360)
+
+    def over(self, days: int) -> Array:
+        """The mean anomaly of each run of so many days."""
+        return self._means(np.arange(0, len(self.day), days), days)

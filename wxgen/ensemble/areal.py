@@ -1,0 +1,146 @@
+"""`areal`: the catchment mean of a network's ensemble, or of its record."""
+
+import json
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, overload
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+
+from wxgen.common import require
+from wxgen.common.errors import InputError
+from wxgen.common.text import listed
+from wxgen.common.types import Array, PathArgument
+from wxgen.ensemble.members import is_summary
+from wxgen.ensemble.opening import EnsembleArgument, as_dataset
+from wxgen.ensemble.provenance import AREAL_WEIGHTS, SCENARIO_STARTS
+from wxgen.ensemble.stations import STATION, stations_in
+
+Weights = Mapping[str, float] | str | None
+# They describe gauges, and a mean of gauges follows no gauge's model.
+_OF_GAUGES = ("model", "models", SCENARIO_STARTS, "featureType")
+
+
+@overload
+def areal(ensemble: xr.DataArray, *, weights: Weights = None, boundary: Any = None) -> xr.DataArray: ...
+@overload
+def areal(
+    ensemble: xr.Dataset | PathArgument, *, weights: Weights = None, boundary: Any = None
+) -> xr.Dataset: ...
+def areal(ensemble: EnsembleArgument, *, weights: Weights = None, boundary: Any = None) -> Any:
+    """The weighted mean over the stations, of every variable. It is lazy if the ensemble is.
+
+    A step is missing wherever a gauge that has weight is.
+
+    Parameters
+    ----------
+    ensemble
+        A network's ensemble or its file; or a record with a `station` dimension.
+    weights
+        A mapping by station, which is scaled to sum to 1, and in which a station left out has no weight. Or
+        "thiessen", for each gauge's share of the `boundary`. By default the gauges weigh alike.
+    boundary
+        The catchment's outline: a list of (longitude, latitude) corners, a shapely polygon, or GeoJSON or
+        its file.
+
+    Returns
+    -------
+    xarray.Dataset
+        Or a DataArray, if given one. It has no `station` dimension, and `attrs["areal_weights"]` holds the
+        weights as JSON. `write`, `summarize`, `idf` and `export` take it.
+
+    Examples
+    --------
+    >>> import wxgen
+    >>> ensemble = wxgen.simulate(wxgen.example("cariri"), years=4, members=10, seed=1)
+    >>> wxgen.areal(ensemble, weights={"Crato": 2, "Barbalha": 1}).pr.shape
+    (10, 1461)
+    """
+    if isinstance(ensemble, xr.DataArray):
+        mean = _areal(ensemble.to_dataset(name="values"), weights, boundary)
+        return mean["values"].rename(ensemble.name).assign_attrs({AREAL_WEIGHTS: mean.attrs[AREAL_WEIGHTS]})
+    dataset = as_dataset(ensemble)
+    if is_summary(dataset) and "year" in dataset.dims:
+        raise InputError("the gauges' maxima fall on different days; take areal first, and summarize that")
+    return _areal(dataset, weights, boundary)
+
+
+def _areal(dataset: xr.Dataset, weights: Weights, boundary: Any) -> xr.Dataset:
+    if STATION not in dataset.dims or not dataset.sizes[STATION]:
+        raise InputError("there is no station dimension to average over; give a network's ensemble or record")
+    names = stations_in(dataset) or tuple(map(str, range(dataset.sizes[STATION])))
+    shares = _shares(dataset, names, weights, boundary)
+    means = {
+        name: _mean(each.variable, shares)
+        for name, each in dataset.data_vars.items()
+        if STATION in each.dims and each.dtype.kind in "fiub"
+    }
+    mean = dataset.drop_dims(STATION).assign(means)
+    mean.attrs = {key: value for key, value in dataset.attrs.items() if key not in _OF_GAUGES}
+    return mean.assign_attrs({AREAL_WEIGHTS: json.dumps(dict(zip(names, shares.tolist(), strict=True)))})
+
+
+def _shares(dataset: xr.Dataset, names: tuple[str, ...], weights: Any, boundary: Any) -> Array:
+    if isinstance(weights, str):
+        require.choice("weights", weights, ("thiessen",))
+        return _thiessen(dataset, names, boundary)
+    if boundary is not None:
+        raise InputError('boundary is for Thiessen polygons; give weights="thiessen", or leave it out')
+    if weights is None:
+        return np.full(len(names), 1 / len(names))
+    if isinstance(weights, xr.DataArray) and weights.dims == (STATION,):
+        weights = weights.to_series()
+    if not hasattr(weights, "items"):
+        raise InputError(f'weights must be "thiessen", or by station as in {{{names[0]!r}: 0.6, ...}}')
+    given = {str(name): require.number(f"the weight of {name}", value) for name, value in weights.items()}
+    if unknown := [name for name in given if name not in names]:
+        raise InputError(f"weights names {listed(unknown)}, and the stations are {listed(names)}; use those")
+    shares = np.array([given.get(name, 0.0) for name in names])
+    if not shares.any():
+        raise InputError("every weight is 0; give some station a weight")
+    return shares / shares.sum()
+
+
+def _thiessen(dataset: xr.Dataset, names: tuple[str, ...], boundary: Any) -> Array:
+    from wxgen.ensemble.thiessen import thiessen_weights  # Only this needs shapely to be loaded.
+
+    if boundary is None:
+        raise InputError("Thiessen weights need the catchment's outline; give it as boundary")
+    points = np.column_stack(
+        [
+            dataset[key].values if key in dataset else np.full(len(names), np.nan)
+            for key in ("longitude", "latitude")
+        ]
+    )
+    if (unknown := np.isnan(points).any(axis=1)).any():
+        raise InputError(
+            f"Thiessen weights need the position of {listed(np.array(names)[unknown])}; read the record with "
+            "locations, or give weights by station"
+        )
+    return thiessen_weights(points, boundary)
+
+
+def _mean(variable: xr.Variable, shares: Array) -> xr.Variable:
+    axis, dtype = variable.get_axis_num(STATION), np.result_type(variable.dtype, np.float32)
+    weigh = partial(_weigh, shares, axis, dtype)
+    if isinstance(values := variable.data, da.Array):
+        mean = values.rechunk({axis: -1}).map_blocks(
+            weigh, drop_axis=axis, meta=np.empty((0,) * (variable.ndim - 1), dtype)
+        )
+    else:
+        mean = weigh(values)
+    attrs = dict(variable.attrs)
+    if "cell_methods" in attrs:
+        attrs["cell_methods"] += " area: mean"
+    return xr.Variable([name for name in variable.dims if name != STATION], mean, attrs)
+
+
+def _weigh(shares: Array, axis: int, dtype: np.dtype, values: Array) -> Array:
+    """One station after another, since a matrix product would round differently in chunks of another size."""
+    gauges = np.moveaxis(values, axis, 0)
+    total = np.zeros(gauges.shape[1:])
+    for station in np.flatnonzero(shares):
+        total += shares[station] * gauges[station]
+    return total.astype(dtype)

@@ -1,0 +1,1 @@
+"""Fitting a network: each gauge's own model, and then how the gauges follow each other."""

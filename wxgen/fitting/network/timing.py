@@ -1,0 +1,189 @@
+"""A network's cascades, and how far its gauges share the timing of a day's rain."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wxgen.common.errors import InputError
+from wxgen.common.text import listed
+from wxgen.common.types import Array
+from wxgen.comparison.pairs import DailySeries, correlations, in_common
+from wxgen.ensemble.streaming import map_each
+from wxgen.fitting.cascade import fit_cascade
+from wxgen.fitting.network.matrices import completed
+from wxgen.fitting.network.rain import AMPLE_WET_DAYS
+from wxgen.fitting.network.screening import nearest
+from wxgen.fitting.subdaily import (
+    FEWEST_WET_DAYS,
+    bridged,
+    doubts,
+    resolution_of,
+    settle_subdaily,
+    wet_days_in,
+)
+from wxgen.kernels.cascade import MARGIN_DAYS
+from wxgen.model import Cascade, Timing
+from wxgen.model.cascade import partitions
+from wxgen.processes.cascade import Days, cascade_plan, split_days
+from wxgen.processes.network import timing_weights
+from wxgen.records.gauge import Gauge
+from wxgen.records.network import Stations, as_stations, distances_between
+
+# Each costs a random draw for every split. So many describe a catchment, though not a country's every pair.
+_PATTERNS = 5
+_GAUGE_YEARS, _MOST_GAUGES, _HALVINGS, _SEED = 500, 24, 6, 0
+# By the minutes that are split: round values of a fit to eight hourly gauges in Franconia, 50 km across.
+_USUAL_STRENGTH = {120: 0.6, 360: 1.0, 1440: 1.6}
+
+
+class Cascades(NamedTuple):
+    """For each gauge: its cascade, and the record that it was fitted to."""
+
+    cascades: list[Cascade]
+    records: list[Gauge]
+    timing: Timing
+
+
+def fit_cascades(
+    stations: Stations, subdaily: Any, progress: bool | None
+) -> tuple[Cascades | None, list[str]]:
+    """A gauge without a usable sub-daily record takes the cascade of the nearest that has one."""
+    apart = subdaily is not None and not isinstance(subdaily, bool)
+    try:
+        fine = as_stations(subdaily) if apart else stations
+    except InputError as error:
+        raise InputError(f"subdaily: {error}") from None
+    # Whatever stands in the way of the wettest gauge's cascade does of all.
+    wettest = max(fine.gauges, key=wet_days_in)
+    best, notes = settle_subdaily(wettest, wettest if apart else subdaily)
+    if best is None:
+        return None, notes
+    records = list(map(bridged, fine.gauges))
+    able = [position for position, each in enumerate(records) if wet_days_in(each) >= FEWEST_WET_DAYS]
+    fitted = dict(
+        zip(
+            able,
+            map_each(_fit_one, [records[each] for each in able], "Fitting cascades", progress),
+            strict=True,
+        )
+    )
+    lenders = [_lender(stations, own, fine, able) for own in range(len(stations))]
+    notes = [
+        f"{name}: {note}"
+        for name, gauge, lender in zip(stations.names, stations.gauges, lenders, strict=True)
+        for note in doubts(records[lender], gauge)
+    ]
+    if len(fine) > 1 and (
+        borrowers := [
+            f"{name} from {fine.names[lender]}"
+            for name, lender in zip(stations.names, lenders, strict=True)
+            if name != fine.names[lender]
+        ]
+    ):
+        notes.append(
+            "Gauges without enough sub-daily rain of their own borrow a cascade: "
+            f"{listed(borrowers, len(stations))}."
+        )
+    measured = able[:: math.ceil(len(able) / _MOST_GAUGES)]
+    strength = _fit_strength(fine.select(measured), [fitted[each] for each in measured])
+    if strength is None:
+        minutes = [split.minutes for split in fitted[able[0]].splits]
+        strength = (
+            np.interp(np.log(minutes), np.log(list(_USUAL_STRENGTH)), list(_USUAL_STRENGTH.values()))
+            .round(2)
+            .tolist()
+        )
+        notes.append(
+            "No two gauges have sub-daily rain on the same days, so how far they share its timing is "
+            "assumed, and with it the catchment's peaks within a day."
+        )
+    timing = Timing(patterns=patterns_of(stations).tolist(), strength=strength)
+    return Cascades([fitted[each] for each in lenders], [records[each] for each in lenders], timing), notes
+
+
+def _fit_one(record: Gauge) -> Cascade:
+    return fit_cascade(record, resolution_of(record))
+
+
+def _lender(stations: Stations, own: int, fine: Stations, able: list[int]) -> int:
+    if named := [each for each in able if fine.names[each] == stations.names[own]]:
+        return named[0]
+    if fine is stations:
+        return nearest(stations, own, able)
+    places = [stations.gauges[own], *(fine.gauges[each] for each in able)]
+    if np.isfinite(distances := distances_between(places)[0, 1:]).all():
+        return able[int(np.argmin(distances))]
+    # A record of other days says nothing of which is nearer, but its namesake in the network does.
+    if namesakes := {
+        stations.names.index(fine.names[each]): each for each in able if fine.names[each] in stations.names
+    }:
+        return namesakes[nearest(stations, own, list(namesakes))]
+    return max(able, key=lambda each: wet_days_in(fine.gauges[each]))
+
+
+def patterns_of(stations: Stations) -> Array:
+    """(station, pattern): the principal factors of the gauges' daily correlations."""
+    rain = DailySeries(stations.daily, stations.gauges[0].day)
+    trust = in_common(rain.values > 0, np.isfinite(rain.values)) / AMPLE_WET_DAYS
+    matrix = completed(correlations(rain.anomalies), trust, stations.distances)
+    np.fill_diagonal(matrix, 0)
+    explained = np.abs(matrix).max(axis=1)
+    for _ in range(5):
+        np.fill_diagonal(matrix, explained)
+        sizes, axes = (each[..., ::-1][..., :_PATTERNS] for each in np.linalg.eigh(matrix))
+        patterns = (axes * np.where(axes.sum(axis=0) < 0, -1, 1) * np.sqrt(np.maximum(sizes, 0)))[
+            :, sizes > 0.01
+        ]
+        explained = np.minimum(np.square(patterns).sum(axis=1), 1)
+    lengths = np.maximum(np.linalg.norm(patterns, axis=1, keepdims=True), 1)
+    return np.trunc(1000 * patterns / lengths) / 1000 + 0.0
+
+
+def _coincidence(rain: Array) -> float:
+    """Of (station, ...): how much of the variance of the gauges' sum comes from their raining at once."""
+    own = np.square(rain).sum(dtype=float)
+    return float(np.square(rain.sum(axis=0)).sum(dtype=float) / own - 1) if own else 0.0
+
+
+def _fit_strength(fine: Stations, cascades: Sequence[Cascade]) -> list[float] | None:
+    """Each split's in turn, until the record's own days, split again, coincide as its steps do."""
+    daily = np.nan_to_num(fine.daily)
+    if np.sum((daily > 0).sum(axis=0) > 1) < FEWEST_WET_DAYS:
+        return None
+    # The wet days, and one dry day after each spell, which keeps the spells apart.
+    kept = np.flatnonzero((wet := daily.any(axis=0)) | np.roll(wet, 1))
+    runs = np.arange(min(math.ceil(_GAUGE_YEARS / sum(each.valid_years for each in fine.gauges)), 50))
+    days, finest = Days(0, np.pad(fine.gauges[0].day[kept], MARGIN_DAYS)), cascades[0].minutes
+    recorded = np.stack(
+        [np.nan_to_num(each.steps[kept] + 0 * each.daily[kept, None]) for each in fine.gauges]
+    )
+    patterns, strength = patterns_of(fine).tolist(), list[float]()
+
+    def split(trial: float, edges: Array) -> Array:
+        timing, step = Timing(patterns=patterns, strength=[*strength, trial]), int(np.gcd.reduce(edges))
+        made = [
+            split_days(
+                cascade_plan(each.splits[: len(strength) + 1], finest, each.resolution),
+                np.tile(np.pad(daily[station, kept], MARGIN_DAYS), (len(runs), 1)),
+                days,
+                runs,
+                station,
+                _SEED,
+                step,
+                timing_weights(timing, station),
+            )
+            for station, each in enumerate(cascades)
+        ]
+        return np.add.reduceat(
+            np.reshape(made, (len(made), -1, edges[-1] // step)), edges[:-1] // step, axis=2
+        )
+
+    for edges in partitions(finest)[1:]:
+        wanted, low, high = _coincidence(np.add.reduceat(recorded, edges[:-1] // finest, axis=2)), 0.0, 2.0
+        for _ in range(_HALVINGS):
+            middle = (low + high) / 2
+            low, high = (middle, high) if _coincidence(split(middle, edges)) < wanted else (low, middle)
+        strength.append(round((low + high) / 2, 2))
+    return strength

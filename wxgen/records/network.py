@@ -1,0 +1,136 @@
+"""A caller's record of several gauges, checked, and as plain arrays on the same days."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from wxgen.common.earth import distances
+from wxgen.common.errors import InputError
+from wxgen.common.types import Array
+from wxgen.common.weather import RAIN, WEATHER
+from wxgen.records.gauge import Gauge, plain_index
+from wxgen.records.station import DailyWeather, WeatherArgument, as_station
+
+NetworkArgument: TypeAlias = WeatherArgument | pd.DataFrame
+
+_POSITIONS = {
+    "latitude": ("latitude", "lat"),
+    "longitude": ("longitude", "lon"),
+    "elevation": ("elevation", "alt", "altitude"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Stations:
+    """Each station's rain, and its other `weather` if the record has any. Its position is in its attrs."""
+
+    names: tuple[str, ...]
+    gauges: tuple[Gauge, ...]
+    weather: tuple[DailyWeather | None, ...]
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def daily(self) -> Array:
+        """(station, day)"""
+        return np.stack([each.daily for each in self.gauges])
+
+    def coordinate(self, key: str) -> Array:
+        """NaN where it is not known."""
+        return np.array([each.attrs.get(key, np.nan) for each in self.gauges], float)
+
+    @cached_property
+    def distances(self) -> Array:
+        return distances_between(self.gauges)
+
+    def select(self, positions: Sequence[int]) -> "Stations":
+        parts = self.names, self.gauges, self.weather
+        return Stations(*(tuple(part[each] for each in positions) for part in parts))  # type: ignore[arg-type]
+
+
+def distances_between(gauges: Sequence[Gauge]) -> Array:
+    """In km, and NaN where a position is not known."""
+    return distances(
+        *(np.array([each.attrs.get(key, np.nan) for each in gauges]) for key in ("latitude", "longitude"))
+    )
+
+
+def is_network(record: Any) -> bool:
+    if isinstance(record, pd.DataFrame):
+        return record.shape[1] > 1
+    return isinstance(record, xr.Dataset | xr.DataArray) and record.sizes.get("station", 1) > 1
+
+
+@contextmanager
+def naming_station(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def as_stations(record: NetworkArgument) -> Stations:
+    """A record of one gauge gives one station."""
+    if isinstance(record, pd.Series):
+        record = record.to_frame()
+    dataset = _from_table(record) if isinstance(record, pd.DataFrame) else record
+    if isinstance(dataset, xr.DataArray):
+        dataset = dataset.to_dataset(name=RAIN)
+    if not isinstance(dataset, xr.Dataset) or "station" not in dataset.dims:
+        gauge, weather = as_station(dataset)
+        return Stations((str(gauge.attrs.get("station", "")),), (gauge,), (weather,))
+    names = tuple(
+        (each.decode(errors="replace") if isinstance(each, bytes) else str(each))
+        for each in dataset.station.values
+    )
+    if (commonest := Counter(names).most_common(1)[0])[1] > 1:
+        raise InputError(f"two stations are named {commonest[0]}; give each a name of its own")
+    if not all(names):
+        raise InputError("a station has no name; give each one")
+    dataset, gauges, weathers = dataset.compute(), [], []
+    for position, name in enumerate(names):
+        own = dataset.isel(station=position)
+        with naming_station(name):
+            gauge, weather = as_station(own)
+        attrs = {key: gauge.attrs[key] for key in ("file",) if key in gauge.attrs}
+        gauges.append(replace(gauge, attrs=attrs | {"station": name} | _position(own)))
+        weathers.append(weather)
+    return Stations(names, tuple(gauges), tuple(weathers))
+
+
+def _from_table(table: pd.DataFrame) -> xr.DataArray:
+    names = [" ".join(map(str, each)) if isinstance(each, tuple) else str(each) for each in table.columns]
+    if variables := [name for name in names if name in WEATHER]:
+        raise InputError(
+            f"each column of a DataFrame is a gauge's rain, and {variables[0]} is not; for one station's "
+            'variables, give table.rename_axis("time").to_xarray()'
+        )
+    if not isinstance(table.index, pd.DatetimeIndex | pd.PeriodIndex | xr.CFTimeIndex):
+        raise InputError("the table needs a date for every row; set its index with pandas.to_datetime")
+    columns = []
+    for name, (_, column) in zip(names, table.items(), strict=True):
+        try:
+            columns.append(column.to_numpy(float, na_value=np.nan))
+        except (TypeError, ValueError):
+            raise InputError(f"{name} holds text; give a column of numbers for each gauge") from None
+    labels = {"time": plain_index(table.index).rename("time"), "station": np.array(names, object)}
+    return xr.DataArray(np.column_stack(columns), labels, attrs=dict(table.attrs))
+
+
+def _position(station: xr.Dataset) -> dict[str, float]:
+    return {
+        key: value
+        for key, spellings in _POSITIONS.items()
+        for name in reversed(spellings)
+        if name in station.variables
+        and station[name].size == 1
+        and np.isfinite(value := float(station[name]))
+    }

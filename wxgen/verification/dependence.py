@@ -1,0 +1,192 @@
+"""The checks of how a network's gauges go together.
+
+The joint law has no closed form, so the ensemble is set beside a reference that is simulated from the network
+with another seed. What is counted is how far two gauges differ, which their shared wet years hardly move.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import dask.array as da
+import numpy as np
+import pandas as pd
+
+from wxgen.common.types import Array
+from wxgen.common.weather import RAIN
+from wxgen.engine.axis import Axis
+from wxgen.engine.block import Block
+from wxgen.engine.pipeline import make_block
+from wxgen.ensemble.chunks import plan_chunks
+from wxgen.ensemble.members import Members
+from wxgen.ensemble.streaming import Origin, stream
+from wxgen.model import Network
+from wxgen.verification.predictions import variance_inflation
+
+WITH_PARTNER = _NEIGHBOUR, _OTHERS = "with its closest neighbour", "with the other gauges"
+_SEED, _MEMBER_YEARS = 0x5EED0FC0FFEE, 20
+_FEWEST_YEARS, _MOST_YEARS, _YEARS_OF_STEPS = 300, 3000, 200
+_ROUNDING = 1e-5
+
+# By statistic and partner, as (station, [years, sum, sum of squares, least, most]) of each year's difference.
+Moments = dict[tuple[str, str], Array]
+
+
+def merged(first: Moments, second: Moments) -> Moments:
+    def both(one: Array, other: Array) -> Array:
+        return np.column_stack([(one + other)[:, :3], np.fmin(one, other)[:, 3], np.fmax(one, other)[:, 4]])
+
+    return first | {key: both(first[key], each) if key in first else each for key, each in second.items()}
+
+
+@dataclass(frozen=True)
+class Differences:
+    """Counts a `share` of one block's years. `neighbours` holds each station's."""
+
+    neighbours: Array
+    names: tuple[str, ...]
+    share: float = 1.0
+
+    def __call__(self, block: Block, rows: slice | None = None) -> Moments:
+        axis, found = block.axis, Moments()
+        axis = axis.part(0, int(axis.new_year(axis.years.start + math.ceil(self.share * len(axis.years)))))
+        for member in range(math.ceil(len(block.members) * min(self.share * len(block.axis.years), 1))):
+            for name in self.names:
+                with np.errstate(all="ignore"):  # Impossible values are counted apart.
+                    for statistic, values, starts in _series(name, block[name][member, :, : axis.size], axis):
+                        found = merged(found, dict(self._moments(statistic, values, starts)))
+        return found
+
+    def _moments(
+        self, statistic: str, values: Array, starts: Array
+    ) -> Iterator[tuple[tuple[str, str], Array]]:
+        partners = {_NEIGHBOUR: values[self.neighbours]}
+        if len(values) > 2:
+            partners[_OTHERS] = (values.sum(axis=0) - values) / np.float32(len(values) - 1)
+        for partner, theirs in partners.items():
+            years = np.nan_to_num(
+                np.add.reduceat(np.square(values - theirs), starts, axis=1).astype(float), posinf=0
+            )
+            sums = [np.full(len(years), len(starts)), years.sum(axis=1), np.square(years).sum(axis=1)]
+            yield (statistic, partner), np.column_stack([*sums, years.min(axis=1), years.max(axis=1)])
+
+
+def _series(name: str, values: Array, axis: Axis) -> Iterator[tuple[str, Array, Array]]:
+    """Each statistic, its (station, step) and where their years begin. Roots keep the tails of rain short."""
+    edges = axis.month_edges(axis.years)
+    starts = edges[:-1:12]
+    if name != RAIN:
+        yield (
+            f"changes of {name}",
+            np.diff(values, prepend=values[:, :1]) * ~np.isin(np.arange(axis.size), starts),
+            starts,
+        )
+        months = np.add.reduceat(values, edges[:-1], axis=1) / np.diff(edges).astype(np.float32)
+        yield f"monthly {name}", months, 12 * np.arange(len(starts))
+        return
+    if axis.steps_a_day > 1:
+        yield "timing", np.sqrt(values), starts
+        values, edges = (
+            values.reshape(len(values), -1, axis.steps_a_day).sum(axis=2),
+            edges // axis.steps_a_day,
+        )
+    yield "wet days", (values > 0).astype(np.float32), edges[:-1:12]
+    yield "daily rain", np.sqrt(values), edges[:-1:12]
+    yield "monthly rain", np.sqrt(np.add.reduceat(values, edges[:-1], axis=1)), 12 * np.arange(len(starts))
+
+
+class DependenceChecks:
+    """`positions` are those of the stations in the networks, and `model_of` gives each member's network."""
+
+    def __init__(
+        self,
+        members: Members,
+        networks: Sequence[Network],
+        model_of: Array,
+        positions: Sequence[int],
+        progress: bool | None,
+    ) -> None:
+        self._axis, self._networks, self._sizes = members.axis, networks, np.bincount(model_of)
+        self._positions, self._progress, self._found = list(positions), progress, Moments()
+        years = len(members.axis.years) * len(members.numbers)
+        most = _MOST_YEARS if members.axis.steps_a_day == 1 else _YEARS_OF_STEPS
+        self._reference_years = min(max(years, _FEWEST_YEARS), most)
+        self._count = Differences(_neighbours(networks[0], self._positions), tuple(members.arrays))
+        # Beyond this the reference's own chance is all that is left.
+        self._share = min(3 * most / years, 1) if len(networks) == 1 else 1.0
+
+    def counter(self) -> Differences:
+        return Differences(self._count.neighbours, self._count.names, self._share)
+
+    def add(self, counted: Moments) -> None:
+        self._found = merged(self._found, counted)
+
+    def judge(self, stations: Sequence[str]) -> pd.DataFrame:
+        """A row for each station, statistic and partner, with the share by which its difference is off."""
+        references, weights = self._references(), self._sizes / self._sizes.sum()
+        inflation = max(
+            variance_inflation(gauge, max(len(self._axis.years), _MEMBER_YEARS))[-1]
+            for network in self._networks[:20]
+            for gauge in network.gauges[:20]
+        )
+        tables = {}
+        for key, own in self._found.items():
+            years, sums, squares, least, most = np.transpose([each[key] for each in references], (2, 0, 1))
+            means = sums / years
+            expected, variance = weights @ means, weights @ ((squares - sums * means) / (years - 1))
+            gap = np.abs(own[:, 1] / own[:, 0] - expected)
+            scale = inflation * (1 / own[:, 0] + weights**2 @ (1 / years))
+            # Bernstein's bound. A year's reach is not known, so it is taken as twice the reference's
+            # furthest.
+            reach = 2 * np.maximum(most - means, means - least).max(axis=0) + _ROUNDING * expected
+            beyond = np.maximum(gap - _ROUNDING * expected - 1e-6, 0)
+            exponent = beyond**2 / np.maximum(2 * scale * (variance + reach * beyond / 3), 1e-300)
+            # The reference may hold none of a rare thing, and then cannot say how rare it is.
+            p_value = np.where(
+                expected > 0,
+                np.minimum(2 * np.exp(-exponent), 1),
+                np.minimum(own[:, 0] / years.sum(axis=0), 1) + (gap == 0),
+            )
+            tables[key] = pd.DataFrame(
+                {"gap": gap / np.where(expected > 0, expected, 1), "p_value": np.minimum(p_value, 1)},
+                list(stations),
+            )
+        return pd.concat(tables, names=["statistic", "window", "station"]).reorder_levels([2, 0, 1])
+
+    def _references(self) -> list[Moments]:
+        count, years = len(self._networks), self._axis.years.start
+        axis = Axis.of_years(self._axis.calendar, self._axis.steps_a_day, range(years, years + _MEMBER_YEARS))
+        each = math.ceil(self._reference_years / count / _MEMBER_YEARS)
+        steps = plan_chunks(1, axis, stations=len(self._networks[0]))[1]
+        make = partial(_reference, self._networks, self._positions, axis, self._count)
+        shapes = da.broadcast_to(da.zeros((), dtype=bool), (count * each, axis.size), (1, steps))
+        references = [Moments() for _ in self._networks]
+        for model, counted in stream(shapes, make, label="Correlating", progress=self._progress):
+            references[model] = merged(references[model], counted)
+        return references
+
+
+def _reference(
+    networks: Sequence[Network],
+    positions: list[int],
+    axis: Axis,
+    count: Differences,
+    chunk: Array,
+    origin: Origin,
+) -> tuple[int, Moments]:
+    member, part = np.array(origin[:1]), axis.part(origin[1], origin[1] + chunk.shape[1])
+    block = make_block(networks, member % len(networks), member, part, _SEED, count.names)
+    return origin[0] % len(networks), count(block.at(positions))
+
+
+def _neighbours(network: Network, positions: list[int]) -> Array:
+    """For each of these gauges, the place among them of the one whose wet days are most like its own."""
+    matrices = network.dependence.occurrence
+    alike = (
+        np.mean(matrices, axis=0)[np.ix_(positions, positions)]
+        if matrices
+        else np.zeros((len(positions),) * 2)
+    )
+    np.fill_diagonal(alike, -2)
+    return np.asarray(alike.argmax(axis=1))
