@@ -11,7 +11,7 @@ from numpy import float32, sqrt
 from wxgen.common.types import Array
 from wxgen.kernels.bits import SUM_LANES, aligned, weighted_sum
 from wxgen.kernels.elementary import normal_score
-from wxgen.kernels.jit import helper, kernel
+from wxgen.kernels.jit import helper, kernel, subroutine
 from wxgen.kernels.stream import PADDED_YEAR, STATION_STRIDE, WEATHER_FIELDS, YEAR_SLOTS, fill_year, philox
 from wxgen.kernels.weather import MONTH_WORDS
 
@@ -73,7 +73,7 @@ def factorise(correlations: Array, factors: Array) -> None:
                 factors[row, column] = rest / factors[column, column] if factors[column, column] else 0.0
 
 
-@kernel
+@subroutine
 def draw_noise(scratch: FieldScratch, seed: int, member: int, year: int, purpose: int) -> None:
     """A padded year for each gauge."""
     words = scratch.words
@@ -106,7 +106,7 @@ def mix(out: Array, factors: Array, noise: Array, quarter: int) -> None:
         weighted_sum(out[gauge], factors[gauge], noise, YEAR_SLOTS * quarter, gauge + 1)
 
 
-@kernel
+@subroutine
 def daily_scores(
     out: Array,
     field: Field,

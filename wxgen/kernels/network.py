@@ -20,7 +20,7 @@ from wxgen.kernels.fields import (
     mix,
     new_field_scratch,
 )
-from wxgen.kernels.jit import helper, kernel
+from wxgen.kernels.jit import helper, kernel, subroutine
 from wxgen.kernels.levels import LEVELS, UNKNOWN, begin_year, last_redraws, levels_at_origin
 from wxgen.kernels.plan import Days, Scratch, Variates, gather_cuts, new_scratch
 from wxgen.kernels.quantiles import Tables
@@ -143,7 +143,7 @@ def _depths_of(gauges: Gauges, gauge: int) -> Variates:
     return Variates(tables, gauges.first[start:], gauges.scale[start:], gauges.offset[gauge])
 
 
-@kernel
+@subroutine
 def _draw_levels(
     gauges: Gauges, links: Links, scratch: NetworkScratch, seed: int, member: int, year: int
 ) -> int:
@@ -174,7 +174,7 @@ def _level_of(score: float32) -> uint32:
     )
 
 
-@kernel
+@subroutine
 def _give_levels(gauges: Gauges, scratch: NetworkScratch, gauge: int, redraws: int) -> None:
     """Write the words that `levels.py` reads as this gauge's redraws and new levels."""
     words, listed = scratch.gauge.level_words, scratch.gauge.segments
@@ -195,7 +195,7 @@ def _give_levels(gauges: Gauges, scratch: NetworkScratch, gauge: int, redraws: i
         words[scratch.redraw_days[index]] = listed[index]
 
 
-@kernel
+@subroutine
 def _give_occurrence(gauges: Gauges, scratch: NetworkScratch, gauge: int, leap: int, redraws: int) -> None:
     """Set the shared working space for one gauge's year."""
     own, scores = scratch.gauge, scratch.occurrence[gauge]
@@ -246,7 +246,7 @@ def _give_local_peaks(links: Links, own: Scratch, seed: int, member: int, year: 
         words[day] = uint32(~int32(tail)) if afresh else words[day]
 
 
-@kernel
+@subroutine
 def _find_levels(
     gauges: Gauges, links: Links, scratch: NetworkScratch, seed: int, member: int, year: int
 ) -> None:
@@ -271,7 +271,7 @@ def _find_levels(
         levels[gauge] |= unknown[gauge] & levels_at_origin(word)
 
 
-@kernel
+@subroutine
 def _find_wet(
     gauges: Gauges, links: Links, scratch: NetworkScratch, seed: int, member: int, year: int
 ) -> None:
