@@ -283,9 +283,9 @@ def test_daily_weather_beside_hourly_rain_has_its_own_dimension(weather):
     assert (read.pr.sizes, read.tasmax.sizes) == ({"time": 2}, {"day": 3})
 
 
-def test_two_files_of_one_variable_are_refused(weather):
-    with pytest.raises(wxgen.InputError, match="both hold tasmax"):
-        weather(table("tmax_c", 1, 2), table("tmax_c", 3, 4))
+def test_two_files_of_one_stations_variable_are_refused(weather):
+    with pytest.raises(wxgen.InputError, match="both hold tasmax of station A1"):
+        weather(table("station,tmax_c", "A1,1", "A1,2"), table("station,tmax_c", "A1,3", "A1,4"))
 
 
 def test_listing_variables_needs_no_units_and_passes_over_what_is_empty_or_unreadable(tmp_path):

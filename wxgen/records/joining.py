@@ -11,7 +11,7 @@ from wxgen.records.quality.weather import without_crossed_days
 from wxgen.records.tables.site import same_station
 from wxgen.records.tables.stamps import DAY
 
-_SITE = ("station", "station_name", "latitude", "longitude", "elevation")
+SITE = ("station", "station_name", "latitude", "longitude", "elevation")
 # In degrees. Files round a position differently, and stations move a little.
 _SAME_PLACE = 0.1
 
@@ -45,7 +45,7 @@ def _days(series: list[xr.DataArray]) -> Any:
 def _site(series: list[xr.DataArray]) -> dict[str, Any]:
     site: dict[str, Any] = {}
     for each in series:
-        own = {key: each.attrs[key] for key in _SITE if key in each.attrs}
+        own = {key: each.attrs[key] for key in SITE if key in each.attrs}
         # Names are spelt in many ways, so they decide only where there is no identifier.
         label = "station" if "station" in own and "station" in site else "station_name"
         for key in own.keys() & site.keys() & {label, "latitude", "longitude"}:

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterable
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -12,22 +13,26 @@ import xarray as xr
 from wxgen.common import require
 from wxgen.common.errors import InputError
 from wxgen.common.text import decode, existing_file
-from wxgen.common.types import PathArgument
+from wxgen.common.types import Array, PathArgument
 from wxgen.common.units import MM_PER_UNIT
 from wxgen.common.weather import RAIN
 from wxgen.model.file import is_model_text
 from wxgen.records import room
+from wxgen.records.choice import Choice
 from wxgen.records.formats import ghcn, parquet, source
 from wxgen.records.formats.agencies import SWAT_HEADER, read_agency_table, read_swat
 from wxgen.records.formats.dssat import HEADER as DSSAT_HEADER
 from wxgen.records.formats.dssat import dssat_table
+from wxgen.records.formats.gauge_columns import gauge_columns
 from wxgen.records.formats.netcdf import netcdf_columns, read_netcdf
+from wxgen.records.formats.netcdf_stations import netcdf_stations
 from wxgen.records.formats.weather_tables import read_weather_column, weather_columns
 from wxgen.records.quality.rules import to_record
-from wxgen.records.readings import Options, Readings
-from wxgen.records.tables.layouts import read_table
+from wxgen.records.readings import NotHeldError, Options, Readings
+from wxgen.records.tables.layouts import read_gauge_column, read_table
+from wxgen.records.tables.site import rows_by_station
 from wxgen.records.tables.splitting import find_table
-from wxgen.records.tables.table import NUMBER, Table
+from wxgen.records.tables.table import NUMBER, Column, Table
 
 _Result = TypeVar("_Result")
 
@@ -37,6 +42,15 @@ class Source(NamedTuple):
 
     read: Callable[[Options], Readings]
     columns: Callable[[], dict[str, list[str]]]
+    stations: Callable[[Options, Choice], "list[Station]"] = lambda _options, _choice: []
+    """The stations that it holds, unless it is all of one."""
+
+
+class Station(NamedTuple):
+    """One of a file's stations: its identifier, name and position as far as known, and its values."""
+
+    site: dict[str, Any]
+    open: Callable[[], Source]
 
 
 def read_record(
@@ -111,7 +125,7 @@ def checked_options(
     )
 
 
-def naming_file(file: Path, read: Callable[[], _Result]) -> _Result:
+def naming_file(file: Path | str, read: Callable[[], _Result]) -> _Result:
     """What `read` returns. Its errors gain the file's name."""
     try:
         return read()
@@ -130,12 +144,12 @@ def _codes(missing: Any) -> tuple[float | str, ...]:
     )
 
 
-def open_source(file: Path, options: Options, *, dssat: bool = False) -> Source:
-    """Without `dssat`, a .WTH file is taken for a general table."""
+def open_source(file: Path, options: Options, *, dssat: bool = False, member: str | None = None) -> Source:
+    """Without `dssat`, a .WTH file is taken for a general table. `member` is a file within a zip."""
     with file.open("rb") as stream:
         if source.is_netcdf(stream.read(8)):
             return _netcdf_source(file, None)
-    data = source.unpack(file, options.station)
+    data = source.unpack(file, options.station, member)
     if source.is_netcdf(data):
         return _netcdf_source(file, data)
     if source.is_workbook(data):
@@ -154,9 +168,9 @@ def open_source(file: Path, options: Options, *, dssat: bool = False) -> Source:
     if re.match(r"\s*(<[!?a-z]|[\[{]\s*[\"{\[])", head, re.I):
         raise InputError("it is a web page, XML or JSON; give a table, such as CSV")
     if ghcn.DLY.search(head):
-        return Source(partial(ghcn.read_dly, text), ghcn.weather_elements)
+        return _ghcn_source(ghcn.read_dly, text)
     if by_station := ghcn.BY_STATION.search(head):
-        return Source(partial(ghcn.read_by_station, text, by_station[1]), ghcn.weather_elements)
+        return _ghcn_source(partial(ghcn.read_by_station, by_station[1]), text)
     if header := SWAT_HEADER.search(head):
         return Source(partial(read_swat, text, header), dict)
     if dssat and (header := DSSAT_HEADER.search(head)):
@@ -165,7 +179,24 @@ def open_source(file: Path, options: Options, *, dssat: bool = False) -> Source:
 
 
 def _netcdf_source(file: Path, data: bytes | None) -> Source:
-    return Source(partial(read_netcdf, file, data), partial(netcdf_columns, file, data))
+    columns = cache(partial(netcdf_columns, file, data))
+
+    def stations(options: Options, _: Choice) -> list[Station]:
+        found = [] if options.station else netcdf_stations(file, data, options)
+        return [Station(site, partial(Source, read, columns)) for site, read in found]
+
+    return Source(partial(read_netcdf, file, data), columns, stations)
+
+
+def _ghcn_source(read: Callable[..., Readings], text: str) -> Source:
+    def stations(options: Options, _: Choice) -> list[Station]:
+        found = {} if options.station else ghcn.lines_by_station(text)
+        return [
+            Station({"station": name}, partial(Source, partial(read, own, numbers=at), ghcn.weather_elements))
+            for name, (own, at) in found.items()
+        ]
+
+    return Source(partial(read, text), ghcn.weather_elements, stations)
 
 
 def _table_source(table: Table, name: str | None = None) -> Source:
@@ -177,7 +208,26 @@ def _table_source(table: Table, name: str | None = None) -> Source:
         readings.format = name or readings.format
         return readings
 
-    return Source(read, partial(weather_columns, table))
+    return Source(read, partial(weather_columns, table), partial(_table_stations, table, name))
+
+
+def _table_stations(table: Table, name: str | None, options: Options, choice: Choice) -> list[Station]:
+    def of_rows(rows: Array) -> Source:
+        return _table_source(table.of_station(rows), name)
+
+    def of_column(column: Column, beside: list[Column], options: Options) -> Readings:
+        if options.variable != RAIN:
+            raise NotHeldError("a table with a column for each gauge holds only rain")
+        readings = read_gauge_column(table, column, beside, options)
+        return replace(readings, format=name or readings.format)
+
+    if choice.by_column and (gauges := gauge_columns(table, options, choice)):
+        return [
+            Station({"station_name": column.name}, partial(Source, partial(of_column, column, beside), dict))
+            for column, beside in gauges.items()
+        ]
+    found = [] if options.station else rows_by_station(table)
+    return [Station(site, partial(of_rows, rows)) for site, rows in found]
 
 
 def _choose_sheet(texts: dict[str, str], wanted: str | None) -> Table:

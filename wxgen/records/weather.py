@@ -1,36 +1,37 @@
-"""`read_weather`: a station's files in, its rain and other daily weather out."""
+"""`read_weather`: the files of a station or a network in, its rain and other daily weather out."""
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
-from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from wxgen.common import require
 from wxgen.common.errors import InputError, warn
 from wxgen.common.text import existing_file
 from wxgen.common.types import PathArgument
-from wxgen.common.units import MM_PER_UNIT
-from wxgen.common.weather import RAIN, WEATHER, checked_variables
+from wxgen.common.weather import RAIN, WEATHER
+from wxgen.records.choice import Choice, some_of
+from wxgen.records.files import files_of
+from wxgen.records.grouping import chosen_stations
 from wxgen.records.joining import join
-from wxgen.records.quality.rules import to_record
-from wxgen.records.quality.weather import FinerStepsError, measured, to_series
-from wxgen.records.read import Source, checked_options, naming_file, open_source
-from wxgen.records.readings import NotHeldError, Options
-from wxgen.records.tables.weather_units import UNITS, unit_named
+from wxgen.records.locations import Locations, LocationsArgument
+from wxgen.records.notes import noting, warn_by_gauge
+from wxgen.records.parts import StationParts, parts_of
+from wxgen.records.quality.weather import measured
+from wxgen.records.read import checked_options, naming_file, open_source
+from wxgen.records.stacking import stack, why_no_rain
 from wxgen.records.tables.words import words
-
-_VARIABLES = (RAIN, *WEATHER)
+from wxgen.records.variables import Request
 
 
 def read_weather(
     source: PathArgument | Sequence[PathArgument],
     *,
     variables: Iterable[str] | None = None,
+    stations: str | Iterable[str] | None = None,
+    locations: LocationsArgument | None = None,
     units: str | Mapping[str, str] | None = None,
     column: str | Mapping[str, str] | None = None,
     station: str | None = None,
@@ -40,23 +41,34 @@ def read_weather(
     sheet: str | None = None,
     stamps: str | None = None,
 ) -> xr.Dataset:
-    """Read one station's rain, temperature, evaporation, radiation, humidity and wind.
+    """Read the rain, temperature, evaporation, radiation, humidity and wind of one station or several.
 
     Parameters
     ----------
     source
-        A file, or a list of files of the same station that each hold other variables.
+        A file, a list of files, or a folder. A file may hold several stations, and a station may have
+        several files that each hold other variables.
     variables
         Which of "pr", "tasmin", "tasmax", "pet", "rsds", "hurs" and "sfcWind" to read. Each must be there.
         By default, all that are found.
+    stations
+        "all", or a list of the labels or names to read, in the order wanted. The result then has a `station`
+        dimension, even for one. One name gives that station alone. By default, all that the source plainly
+        holds are read.
+    locations
+        The stations' latitude and longitude in degrees, and elevation in m: a file, a DataFrame, or a mapping
+        of name to ``(latitude, longitude)`` or ``(latitude, longitude, elevation)``. It overrides the files'
+        positions. In a table with a column for each gauge, it also says which columns are gauges.
     units
         By variable, such as ``{"pr": "in", "tasmax": "degF"}``, where the file does not state them.
         One string is the rain's.
     column
         By variable, the column or NetCDF variable that holds it, where that is not found or there are
         several. One string is the rain's.
-    station, sheet
-        Which to read, where a file has several.
+    station
+        The one station to read, where there are several. "all" is the same as ``stations="all"``.
+    sheet
+        Which to read, where a workbook has several.
     missing
         Further codes, numbers or text, that mean no data in any variable.
     day_first
@@ -73,114 +85,75 @@ def read_weather(
         `rsds` in W m-2; `hurs` in %; and `sfcWind` in m s-1. They share a daily `time`, and are NaN where
         not known. Beside sub-daily rain, the others are on `day`. Each variable's `attrs` count what was set
         aside, and the Dataset's hold the station and its position.
+
+        Several stations are on ``(time, station)``, over all their periods and at their longest step. The
+        coordinates along `station` are its label and, where known, `station_name`, `latitude`, `longitude`
+        and `elevation`. The counts in `attrs` are totals.
     """
-    files = [existing_file(path) for path in (source if isinstance(source, list | tuple) else [source])]  # type: ignore[arg-type]
-    if not files:
-        raise InputError("the list of files is empty; give one or more")
     shared = checked_options(
-        station=station,
-        missing=missing,
-        day_first=day_first,
-        drop_suspect=drop_suspect,
-        sheet=sheet,
-        stamps=stamps,
+        missing=missing, day_first=day_first, drop_suspect=drop_suspect, sheet=sheet, stamps=stamps
     )
-    columns = _by_variable("column", column)
-    stated = {name: _checked_units(name, text) for name, text in _by_variable("units", units).items()}
-    asked = checked_variables(variables)
-    wanted = {
-        name: replace(shared, variable=name, column=columns.get(name), units=stated.get(name))
-        for name in asked or _VARIABLES
-    }
-    series: dict[str, xr.DataArray] = {}
-    reasons: dict[str, NotHeldError] = {}
-    for file in files:
-        for name, each in naming_file(file, partial(_read_file, file, shared, wanted, reasons)).items():
-            if name in series:
-                raise InputError(
-                    f"{series[name].attrs['file']} and {file.name} both hold {name}; give one file for each "
-                    "variable, or leave it out of variables"
-                )
-            series[name] = each.assign_attrs(file=file.name)
-    # Whatever an option names was meant to be read.
-    for name in asked or [*columns, *stated] or ([] if series else [RAIN]):
-        if name not in series:
-            raise InputError(f"{', '.join(map(str, files))}: {name} was not found: {reasons[name]}")
-    if finer := [
-        name for name, reason in reasons.items() if isinstance(reason, FinerStepsError) and name not in series
-    ]:
-        warn(f"{', '.join(finer)} was left out: only rain is read at steps under a day.")
-    if RAIN in wanted and RAIN not in series:
-        warn(f"No rain was read: {reasons[RAIN]}.")
-    return join(series)
+    places = None if locations is None else Locations.of(locations)
+    choice = Choice.of(station, stations, places.names if places else ())
+    files = files_of(source, locations, open_archives=choice.station is None)
+    if len(files) == 1:
+        # A format has its own ways of naming a station, such as a member's number or a file in a zip.
+        shared = replace(shared, station=choice.station)
+    request = Request.of(shared, variables, column, units)
+    choice = replace(choice, by_column=RAIN in request.wanted and not request.wanted[RAIN].column)
+    found, several = chosen_stations(parts_of(files, request, shared, choice), choice)
+    where = some_of([str(file) for file in dict.fromkeys(p.file for each in found for p in each.parts)])
+    if several:
+        return _network(found, request, places, where)
+    return _lone_station(found[0], request, places, where)
 
 
-def _by_variable(option: str, given: Any) -> dict[str, str]:
-    if not isinstance(given, Mapping):
-        given = {RAIN: given}
-    return {
-        require.choice(f"a key of {option}", name, _VARIABLES): str(value)
-        for name, value in given.items()
-        if value is not None
-    }
+def _lone_station(
+    station: StationParts, request: Request, places: Locations | None, where: str
+) -> xr.Dataset:
+    series = station.series()
+    for note in station.notes:
+        warn(note)
+    request.check_found(set(series), station.reasons, where)
+    if RAIN in request.wanted and RAIN not in series:
+        warn(f"No rain was read: {station.reasons[RAIN]}.")
+    weather = join(series)
+    weather.attrs = station.site | weather.attrs
+    if places:
+        position = places.of_stations({station.label: station.names}, take_only=not station.named)
+        for each in (weather, *weather.values()):
+            each.attrs |= position[station.label]
+    return weather
 
 
-def _checked_units(name: str, text: str) -> str:
-    if name == RAIN:
-        return require.choice("units", text, MM_PER_UNIT)
-    return require.choice(f"the units of {name}", unit_named(name, text) or text, UNITS[name])
-
-
-def _read_file(
-    file: Path, shared: Options, wanted: dict[str, Options], reasons: dict[str, NotHeldError]
-) -> dict[str, xr.DataArray]:
-    """The variables that it holds. `reasons` gains why each of the others was not found."""
-    source = open_source(file, shared, dssat=True)
-    chosen = {name: [options.column] for name, options in wanted.items() if options.column}
-    # A column that the user gave to one variable is no other's.
-    claimed = {words(name) for names in chosen.values() for name in names}
-    found = {
-        name: [each for each in names if words(each) not in claimed]
-        for name, names in source.columns().items()
-    } | chosen
-    others = tuple(each for name, names in found.items() if name != RAIN for each in names)
-    series, problems = {}, {}
-    for name, options in wanted.items():
-        try:
-            if name == RAIN:
-                series[name] = to_record(source.read(replace(options, other_columns=others)), options)
-            else:
-                series[name] = _read_variable(source, options, found.get(name, []))
-        except NotHeldError as error:
-            reasons[name] = error
-        except InputError as error:
-            problems[name] = str(error)
-    if problems:
-        # All at once, so that a file without units is not mended one variable at a time.
-        distinct = {problem: name for name, problem in reversed(problems.items())}
-        raise InputError(
-            "\n".join(
-                text if name == RAIN else f"{name}: {text}" for text, name in reversed(distinct.items())
-            )
-        )
-    return series
-
-
-def _read_variable(source: Source, options: Options, columns: list[str]) -> xr.DataArray:
-    if not columns:
-        raise NotHeldError("no column is known to hold it; if one does, name it with column")
-    if len(columns) > 1:
-        raise InputError(
-            f"several columns could hold it: {', '.join(columns)}; choose one with "
-            f"column={{{options.variable!r}: ...}}"
-        )
-    series = to_series(source.read(replace(options, column=columns[0])), options)
-    if not options.column and options.variable == "pet" and words(columns[0]).split()[0] == "et":
-        warn(
-            f"Column {columns[0]} was taken as potential evapotranspiration; if it is the actual, leave pet "
-            "out of variables."
-        )
-    return series
+def _network(
+    stations: list[StationParts], request: Request, places: Locations | None, where: str
+) -> xr.Dataset:
+    gauges, notes, left_out = {}, {}, {}
+    for each in stations:
+        series = each.series()
+        why = why_no_rain(series, each.reasons) if RAIN in request.wanted else None
+        if why or not series:
+            left_out[each.label] = why or f"it has no {' or '.join(request.wanted)}"
+            continue
+        with noting() as on_joining:
+            weather = naming_file(f"station {each.label}", lambda: join(series))  # noqa: B023
+        gauges[each.label] = weather.assign_attrs(weather.attrs | each.site)
+        notes[each.label] = [*each.notes, *on_joining]
+    if not gauges:
+        label, why = next(iter(left_out.items()))
+        remedy = "; to read other weather alone, list it in variables" * (RAIN in request.wanted)
+        raise InputError(f"{where}: no station can be used, such as {label}: {why}{remedy}")
+    warn_by_gauge(notes)
+    warn_by_gauge({label: [f"Left out: {why}."] for label, why in left_out.items()}, name_all=True)
+    reasons = {name: why for each in stations for name, why in each.reasons.items()}
+    held = {str(name) for weather in gauges.values() for name in weather}
+    request.check_found(held, reasons, where)
+    if places:
+        names = {each.label: each.names for each in stations if each.label in gauges}
+        for label, position in places.of_stations(names).items():
+            gauges[label].attrs |= position
+    return naming_file(where, lambda: stack(gauges))
 
 
 def other_variables(path: PathArgument, **record_options: Any) -> list[str]:

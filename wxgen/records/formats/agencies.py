@@ -268,23 +268,32 @@ _AGENCIES = (
 )
 
 
-def read_agency_table(table: Table, options: Options) -> Readings | None:
-    """None if the table is no agency's, or the user asks for a column that is not its rain."""
+def agency_of(table: Table, wanted: str | None = None) -> tuple[Agency, str] | None:
+    """The table's agency and its column of rain, which must be the `wanted` one if that is given."""
     for agency in _AGENCIES:
-        names = [name for name in agency.rain if words(options.column or name) == words(name)]
-        if all(map(table.find, agency.marks)) and table.find(*names):
-            table = choose_station(table, options.station)
-            column = table.find(*names)
-            assert column is not None
-            readings = read_long(table, read_stamps(table, options.day_first), column, options)
-            readings.format, readings.step = agency.name, agency.step
-            readings.stamps_end |= agency.stamps_end
-            if agency.units:
-                readings.units, readings.units_basis = agency.units, "set by the format"
-            return agency.finish(table, column, readings)
+        names = [name for name in agency.rain if words(wanted or name) == words(name)]
+        if all(map(table.find, agency.marks)) and (column := table.find(*names)):
+            return agency, column.name
     return None
 
 
+def read_agency_table(table: Table, options: Options) -> Readings | None:
+    """None if the table is no agency's, or the user asks for a column that is not its rain."""
+    if not (found := agency_of(table, options.column)):
+        return None
+    agency, name = found
+    table = choose_station(table, options.station)
+    column = table.find(name)
+    assert column is not None
+    readings = read_long(table, read_stamps(table, options.day_first), column, options)
+    readings.format, readings.step = agency.name, agency.step
+    readings.stamps_end |= agency.stamps_end
+    if agency.units:
+        readings.units, readings.units_basis = agency.units, "set by the format"
+    return agency.finish(table, column, readings)
+
+
+SWAT = "SWAT+ .pcp"
 SWAT_HEADER = re.compile(r"^\W*nbyr\W+tstep\b.*\n\s*(.*)\n", re.I | re.M)
 
 
@@ -305,7 +314,7 @@ def read_swat(text: str, header: re.Match[str], options: Options) -> Readings:
     named = {"station_name": title} if (title := text[: header.start()].strip()) else {}
     return replace(
         readings,
-        format="SWAT+ .pcp",
+        format=SWAT,
         units="mm",
         units_basis="set by the format",
         step=DAY,

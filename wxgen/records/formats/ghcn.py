@@ -1,7 +1,8 @@
 """NOAA's GHCN-Daily: the fixed-width .dly file and the by-station CSV."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import count
 
 import numpy as np
 
@@ -19,6 +20,7 @@ DLY = re.compile(r"^[A-Z]{2}[\w-]{9}\d{6}[A-Z][A-Z0-9*]{3}[ \d-]{4}\d", re.M | r
 BY_STATION = re.compile(
     r'^"?[A-Z]{2}[\w-]{9}"?([,;\t])"?\d{4}-?\d\d-?\d\d"?\1"?[A-Z][A-Z0-9*]{3}"?\1"?-?\d+"?\1', re.M | re.I
 )
+_STATION = re.compile(r'^"?([A-Z]{2}[\w-]{9})(?:"?[,;\t]"?)?\d{4}', re.M | re.I)
 # Daily rain, a total over several days, and the number of days in that total.
 _ELEMENTS = ("PRCP", "MDPR", "DAPR")
 # EVAP is from a pan, and WDMV is the wind just above it, so neither is here.
@@ -43,11 +45,29 @@ def _elements(options: Options) -> tuple[str, ...]:
     return _ELEMENTS if options.variable == RAIN else (str(options.column).upper(),)
 
 
-def read_dly(text: str, options: Options) -> Readings:
+def lines_by_station(text: str) -> dict[str, tuple[str, list[int]]]:
+    """Each station's lines, and their numbers in the file. Empty unless there are several stations."""
+    if len({name.upper() for name in _STATION.findall(text)}) < 2:
+        return {}
+    room.require(2 * len(text) + 100 * text.count("\n"))
+    lines, station = text.split("\n"), ""
+    numbers: dict[str, list[int]] = {}
+    for number, line in enumerate(lines, 1):
+        # A damaged line stays with the one before, to be refused there.
+        station = match[1].upper() if (match := _STATION.match(line)) else station
+        numbers.setdefault(station, []).append(number)
+    return {name: ("\n".join(lines[at - 1] for at in own), own) for name, own in numbers.items() if name}
+
+
+def _numbered(text: str, numbers: Sequence[int]) -> Iterator[tuple[int, str]]:
+    return zip(numbers or count(1), text.upper().split("\n"), strict=False)
+
+
+def read_dly(text: str, options: Options, numbers: Sequence[int] = ()) -> Readings:
     elements = _elements(options)
 
     def rows() -> Iterator[Row]:
-        for number, line in enumerate(text.upper().split("\n"), 1):
+        for number, line in _numbered(text, numbers):
             if line[17:21] not in elements:
                 continue
             if not re.fullmatch(r"([ \d-]{4}\d...){31}", line[21:].rstrip().ljust(248)):
@@ -64,11 +84,11 @@ def read_dly(text: str, options: Options) -> Readings:
     return _readings("GHCN-Daily .dly", list(rows()), options)
 
 
-def read_by_station(text: str, separator: str, options: Options) -> Readings:
+def read_by_station(separator: str, text: str, options: Options, numbers: Sequence[int] = ()) -> Readings:
     elements = _elements(options)
     room.require(len(text) + 56 * text.count("\n") + _ROW_BYTES * text.count(elements[0]))
     rows = []
-    for number, line in enumerate(text.upper().replace('"', "").split("\n"), 1):
+    for number, line in _numbered(text.replace('"', ""), numbers):
         cells = line.split(separator)
         if len(cells) > 2 and cells[2] in elements:
             if len(cells) < len(_NAMES):

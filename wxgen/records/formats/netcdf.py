@@ -26,16 +26,31 @@ _RAIN_NAME = re.compile(r"(lwe_)?(thickness_of_)?(precipitation|rainfall)_(amoun
 _GREGORIAN = ("standard", "gregorian", "proleptic_gregorian")
 
 
-def read_netcdf(path: Path, data: bytes | None, options: Options) -> Readings:
-    """`data` is the content, if the file had to be unpacked."""
-    with _opened(path, data) as file:
-        return _read(file, options)
+def read_netcdf(path: Path, data: bytes | None, options: Options, across: str | None = None) -> Readings:
+    """`data` is the content, if the file had to be unpacked.
+
+    With `across`, the dimension of the stations, the values have a row for each station.
+    """
+    with opened(path, data) as file:
+        return _read(file, options, across)
+
+
+def weather_dimensions(file: Any, options: Options) -> list[str]:
+    """Those of the rain, or else of the other weather, that are not time and have several places."""
+    _refuse_ensemble(file, options)
+    times = _times(file)
+    try:
+        found = [_choose_variable(file, times, options)]
+    except InputError:
+        found = [each for each in _series(file, times).values() if variable_of(each)]
+    names = found[0].dimensions if found else ()
+    return [name for name in names if name not in times and len(file.dimensions[name]) > 1]
 
 
 def netcdf_columns(path: Path, data: bytes | None) -> dict[str, list[str]]:
     """For each variable of the weather besides rain, the names of those in the file that could be it."""
     found: dict[str, list[str]] = {}
-    with _opened(path, data) as file:
+    with opened(path, data) as file:
         for name, each in _series(file, _times(file)).items():
             if np.issubdtype(each.dtype, np.number) and (variable := variable_of(each)):
                 found.setdefault(variable, []).append(name)
@@ -43,7 +58,7 @@ def netcdf_columns(path: Path, data: bytes | None) -> dict[str, list[str]]:
 
 
 @contextmanager
-def _opened(path: Path, data: bytes | None) -> Iterator[Any]:
+def opened(path: Path, data: bytes | None) -> Iterator[Any]:
     try:
         with open_netcdf(path, data) as file:
             yield file
@@ -51,7 +66,7 @@ def _opened(path: Path, data: bytes | None) -> Iterator[Any]:
         raise InputError(f"it is a damaged NetCDF file ({error}); fetch it again") from None
 
 
-def _read(file: Any, options: Options) -> Readings:
+def _refuse_ensemble(file: Any, options: Options) -> None:
     if (
         "wxgen_version" in file.ncattrs()
         and len(file.dimensions.get("realization", ())) > 1
@@ -60,18 +75,26 @@ def _read(file: Any, options: Options) -> Readings:
         raise InputError(
             "it is a wxgen ensemble, not a record; to read one member, give its number as station"
         )
+
+
+def _read(file: Any, options: Options, across: str | None) -> Readings:
+    _refuse_ensemble(file, options)
     times = _times(file)
     series = _choose_variable(file, times, options)
     time = next(times[name] for name in series.dimensions if name in times)
     if not 0 < len(time) <= MOST_STEPS:
         raise InputError(f"it has {len(time):,} times, and the limit is {MOST_STEPS:,}; select a period")
-    room.require(75 * len(time))
+    if across and across not in series.dimensions:
+        raise NotHeldError(f"{series.name} is not given by {across}")
+    room.require((75 + (25 * len(file.dimensions[across]) if across else 0)) * len(time))
     place, site = _choose_place(
-        file, [name for name in series.dimensions if name not in times], options.station
+        file, [name for name in series.dimensions if name not in (*times, across)], options.station
     )
     values = np.ma.filled(
         series[tuple(place.get(name, slice(None)) for name in series.dimensions)].astype(float), np.nan
     )
+    if across and series.dimensions.index(across) > series.dimensions.index(time.dimensions[0]):
+        values = values.T
     calendar = str(getattr(time, "calendar", "standard")).lower()
     bounds = file.variables.get(getattr(time, "bounds", ""))
     numbers = np.ma.filled((time[:] if bounds is None else bounds[:].min(axis=1)).astype(float), np.nan)
@@ -79,8 +102,8 @@ def _read(file: Any, options: Options) -> Readings:
         "CF NetCDF",
         _seconds(numbers, time.units, calendar),
         values,
-        np.zeros(len(values), np.int8),
-        np.arange(len(values)) + 1,
+        np.zeros(len(time), np.int8),
+        np.arange(len(time)) + 1,
     )
     readings.calendar, readings.site = (
         "standard" if calendar in _GREGORIAN else calendar,
@@ -146,21 +169,22 @@ def _choose_variable(file: Any, times: dict[str, Any], options: Options) -> Any:
     return series[found[0]]
 
 
+def holds_text(variable: Any) -> bool:
+    return variable.dtype is str or (variable.dtype == "S1" and variable.ndim == 2)
+
+
+def labels_in(variable: Any) -> list[str]:
+    labels = variable[:]
+    return [str(label).strip() for label in (netCDF4.chartostring(labels) if labels.ndim == 2 else labels)]
+
+
 def _labels(file: Any, dimension: str) -> list[list[str]]:
     """Each list of names that a dimension has, ending with its positions."""
-    found = []
-    for each in file.variables.values():
-        characters = each.dtype == "S1" and each.ndim == 2
-        if each.dimensions[:1] == (dimension,) and (
-            each.dtype is str or characters or each.name == dimension
-        ):
-            labels = each[:]
-            found.append(
-                [
-                    str(label).strip()
-                    for label in (netCDF4.chartostring(labels) if labels.ndim == 2 else labels)
-                ]
-            )
+    found = [
+        labels_in(each)
+        for each in file.variables.values()
+        if each.dimensions[:1] == (dimension,) and (holds_text(each) or each.name == dimension)
+    ]
     return [*found, [str(index) for index in range(len(file.dimensions[dimension]))]]
 
 

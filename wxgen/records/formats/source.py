@@ -9,6 +9,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -26,9 +27,16 @@ _MOST_CELLS = 60_000_000
 _BLOCK = 2**22
 _GZIP, _BZIP2, _XZ = b"\x1f\x8b", b"BZh", b"\xfd7zXZ"
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_WORKBOOK = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _SHEET_COSTS = {"xl/worksheets/": 3, "xl/sharedStrings": 2, "content.xml": 1}
 _NOT_DATA = re.compile(
     r"(^|/)(\.|__MACOSX)|readme|note|meta|licen[cs]e|(sources|stations|elements)\.txt|\.(html?|pdf)$|/$", re.I
+)
+# As _NOT_DATA, but sparing stations such as Metairie.
+ABOUT_DATA = re.compile(
+    r"(?<![a-z])(read.?me|notes?|meta(dat[a-z]*)?|licen[cs]e)(?![a-z])[^/]*$"
+    r"|(^|/)(sources|stations|elements)\.txt$|\.(html?|pdf)$",
+    re.I,
 )
 _DAMAGED: tuple[Any, ...] = (
     OSError,
@@ -49,18 +57,28 @@ def is_workbook(data: bytes) -> bool:
     if not data.startswith(_ZIP):
         return data.startswith(_OLD_EXCEL)
     try:
-        return bool(
-            {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-            & set(zipfile.ZipFile(io.BytesIO(data)).namelist())
-        )
+        return bool(_WORKBOOK & set(zipfile.ZipFile(io.BytesIO(data)).namelist()))
     except _DAMAGED:
         return False
 
 
-def unpack(path: Path, station: str | None) -> bytes:
-    """The file's content, through up to two layers of compression."""
+def members(path: Path) -> list[str]:
+    """The files in a zip, without hidden ones. Empty if it is a workbook, damaged, or no zip."""
+    with suppress(*_DAMAGED), path.open("rb") as stream:
+        names = zipfile.ZipFile(stream).namelist() if stream.read(4) == _ZIP else []
+        if not _WORKBOOK & set(names):
+            return [name for name in names if not re.search(r"(^|/)(\.[^./]|__MACOSX)|/$", name)]
+    return []
+
+
+def unpack(path: Path, station: str | None, member: str | None = None) -> bytes:
+    """The content of the file, or of that `member` of it, through up to two layers of compression."""
     try:
-        data = _read(lambda: path.open("rb"), path.stat().st_size)
+        if member is None:
+            data = _read(lambda: path.open("rb"), path.stat().st_size)
+        else:
+            with zipfile.ZipFile(path) as archive:
+                data = _read(lambda: archive.open(member), archive.getinfo(member).file_size)
         for _ in range(2):
             data = _unpacked(data, station)
     except _DAMAGED as error:

@@ -132,7 +132,7 @@ _AGENCIES = (
 )
 
 
-def _agency_columns(table: Table) -> dict[str, tuple[WeatherAgency, Column]]:
+def agency_columns(table: Table) -> dict[str, tuple[WeatherAgency, Column]]:
     return {
         variable: (agency, column)
         for agency in reversed(_AGENCIES)
@@ -160,7 +160,7 @@ def weather_columns(table: Table) -> dict[str, list[str]]:
         rivals = (other.certainty for other, _ in named if other.variable == meaning.variable)
         if meaning.certainty == max(rivals):
             found.setdefault(meaning.variable, []).append(column.name)
-    return found | {variable: [column.name] for variable, (_, column) in _agency_columns(table).items()}
+    return found | {variable: [column.name] for variable, (_, column) in agency_columns(table).items()}
 
 
 def read_weather_column(table: Table, options: Options) -> Readings:
@@ -171,7 +171,7 @@ def read_weather_column(table: Table, options: Options) -> Readings:
     if not column.sample:
         raise NotHeldError(f"column {column.name} is empty")
     readings = read_daily_weather(table, stamps, column, options)
-    agency, usual = _agency_columns(table).get(options.variable, (None, None))
+    agency, usual = agency_columns(table).get(options.variable, (None, None))
     if agency and column is usual:
         readings.format, readings.units = agency.name, agency.columns[options.variable][1]
         readings.units_basis = "set by the format"

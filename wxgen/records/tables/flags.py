@@ -1,7 +1,5 @@
 """What a general table's flags say of its values, as far as their words are plain."""
 
-from itertools import takewhile
-
 import numpy as np
 
 from wxgen.records.readings import Options, Readings, Status
@@ -38,15 +36,26 @@ def apply_quality_flags(table: Table, column: Column, readings: Readings) -> Non
 
 
 def _flag_columns(table: Table, column: Column) -> list[Column]:
-    """Those that are named for the column, and those that follow it and are named for nothing else."""
-    flags = [each for each in table.named(vocabulary.FLAG) if each is not column]
-    following = list(takewhile(flags.__contains__, table.columns[table.columns.index(column) + 1 :]))
-    found = []
-    for each in flags:
+    return flags_by_column(table, {each for each in table.named(vocabulary.FLAG) if each is not column})[
+        column
+    ]
+
+
+def flags_by_column(table: Table, flags: set[Column]) -> dict[Column, list[Column]]:
+    """A column has the flags that are named for it, and those that follow it and name nothing else."""
+    others = {column: set(column.words.split()) for column in table.columns if column not in flags}
+    found: dict[Column, list[Column]] = {column: [] for column in others}
+    before = None
+    for each in table.columns:
+        if each not in flags:
+            before = each
+            continue
         subject = set(vocabulary.FLAG.sub("", each.words).split())
-        owners = [c for c in table.columns if c not in flags and subject and subject <= set(c.words.split())]
-        if owners == [column] or (each in following and (column in owners or not owners)):
-            found.append(each)
+        owners = [column for column, own in others.items() if subject and subject <= own]
+        if len(owners) == 1:
+            found[owners[0]].append(each)
+        elif before is not None and (before in owners or not owners):
+            found[before].append(each)
     return found
 
 

@@ -55,7 +55,7 @@ def read_table(table: Table, options: Options) -> Readings:
     times = (
         {}
         if one_column or (stamps.seconds is not None and np.ptp(stamps.seconds))
-        else _times_across(table, others, options.column)
+        else times_across(table, others, options.column)
     )
     if times:
         return _read_across(table, stamps, list(times.values()), options, seconds=np.array(list(times)))
@@ -94,6 +94,16 @@ def _rain_rows(table: Table, options: Options) -> Table:
 
 def read_long(table: Table, stamps: Stamps, column: Column, options: Options) -> Readings:
     return _described(table, column, _dated(table, stamps, column, options))
+
+
+def read_gauge_column(table: Table, column: Column, beside: Sequence[Column], options: Options) -> Readings:
+    """One of several gauges. Only the columns `beside` it speak of it: a neighbour's name may be any word."""
+    own = replace(table, columns=[column, *beside])
+    readings = _described(own, column, _dated(table, read_stamps(table, options.day_first), column, options))
+    # A position in the title cannot be every gauge's.
+    readings.site = {"column": column.name}
+    apply_flags(own, column, readings)
+    return readings
 
 
 def read_daily_weather(table: Table, stamps: Stamps, column: Column, options: Options) -> Readings:
@@ -189,7 +199,7 @@ def _families(columns: Sequence[Column], counts: Sequence[int]) -> dict[str, dic
     }
 
 
-def _times_across(table: Table, others: Sequence[Column], wanted: str | None) -> dict[int, Column]:
+def times_across(table: Table, others: Sequence[Column], wanted: str | None) -> dict[int, Column]:
     """Columns for the steps of a day, by the second at which each starts."""
     clocks = {
         clock.seconds: column

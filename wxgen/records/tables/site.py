@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from wxgen.common.errors import InputError
+from wxgen.common.types import Array
 from wxgen.records.tables import words as vocabulary
 from wxgen.records.tables.table import NUMBER, Column, Table
 from wxgen.records.tables.words import words
 
-_RANGES = {"latitude": (-90, 90), "longitude": (-180, 360), "elevation": (-500, 9000)}
+RANGES = {"latitude": (-90, 90), "longitude": (-180, 360), "elevation": (-500, 9000)}
+
+OR_AS_NETWORK = 'or read them as a network, with read_weather and stations="all" (--station all)'
 
 
 def same_station(text: str, wanted: str) -> bool:
@@ -24,12 +27,11 @@ def same_station(text: str, wanted: str) -> bool:
 def refuse_stations(names: Iterable[str], wanted: str | None) -> InputError:
     listed = list(names)
     problem = f"it has no station {wanted!r}, only" if wanted else f"it holds {len(listed)} stations:"
-    return InputError(
-        f"{problem} {'; '.join(listed[:20])}{'; ...' * (len(listed) > 20)}; choose one with station"
-    )
+    remedy = "choose one with station" if wanted else f"choose one with station, {OR_AS_NETWORK}"
+    return InputError(f"{problem} {'; '.join(listed[:20])}{'; ...' * (len(listed) > 20)}; {remedy}")
 
 
-def _station_columns(table: Table) -> list[Column]:
+def station_columns(table: Table) -> list[Column]:
     """Identifiers come before names, which change. A column that differs on every row is neither."""
 
     def labels_rows(column: Column) -> bool:
@@ -44,7 +46,7 @@ def _station_columns(table: Table) -> list[Column]:
 
 
 def choose_station(table: Table, wanted: str | None) -> Table:
-    columns = _station_columns(table)
+    columns = station_columns(table)
     if not columns:
         return table
     key = columns[0]
@@ -54,9 +56,7 @@ def choose_station(table: Table, wanted: str | None) -> Table:
         if not rows.any():
             rows = columns[-1].map(lambda text: f" {words(wanted)} " in f" {words(text)} ")
     # Some tables name the station on its first row only.
-    chosen = {
-        words(text.removesuffix(".0")).lstrip("0") for text in key.texts[np.unique(key.codes[rows])] if text
-    }
+    chosen = {_identity(text) for text in key.texts[np.unique(key.codes[rows])] if text}
     if len(chosen) != 1:
         firsts = np.unique(key.codes, return_index=True)[1]
         names = (
@@ -68,10 +68,40 @@ def choose_station(table: Table, wanted: str | None) -> Table:
     return table.take(rows)
 
 
+def _identity(text: str) -> str:
+    return words(text.removesuffix(".0")).lstrip("0")
+
+
+def rows_by_station(table: Table) -> list[tuple[dict[str, str], Array]]:
+    """Each station's identifier and name, and the numbers of its rows. Empty unless there are several."""
+    columns = station_columns(table)
+    if not columns:
+        return []
+    key = columns[0]
+    identities = dict.fromkeys(_identity(text) for text in key.texts if text)
+    if len(identities) < 2:
+        return []
+    table.refuse(key.isin(""), lambda _: f"it has no {key.name}; write the station on every row")
+    numbers = {identity: number for number, identity in enumerate(identities)}
+    of_row = key.map(lambda text: numbers[_identity(text)], np.int32)
+    groups = np.split(np.argsort(of_row, kind="stable"), np.cumsum(np.bincount(of_row))[:-1])
+    return [
+        (
+            {
+                "station_name" if "name" in column.words else "station": column[rows[-1]]
+                for column in reversed(columns)
+                if column[rows[-1]]
+            },
+            rows,
+        )
+        for rows in groups
+    ]
+
+
 def describe_site(table: Table) -> dict[str, Any]:
     """The station's identifier, name and position, from columns or from titles such as "LATITUDE: 42.4"."""
     pairs = [
-        (column.words, column.sample[-1]) for column in reversed(_station_columns(table)) if column.sample
+        (column.words, column.sample[-1]) for column in reversed(station_columns(table)) if column.sample
     ]
     pairs += [
         (column.words, column.sample[-1])
@@ -105,4 +135,4 @@ def describe_site(table: Table) -> dict[str, Any]:
 
 def position(**values: float) -> dict[str, float]:
     """Those of latitude, longitude and elevation that are possible: the rest are missing codes or grids."""
-    return {key: float(value) for key, value in values.items() if _RANGES[key][0] <= value <= _RANGES[key][1]}
+    return {key: float(value) for key, value in values.items() if RANGES[key][0] <= value <= RANGES[key][1]}

@@ -14,7 +14,7 @@ from wxgen.records.tables.dates import is_stamp, is_year
 from wxgen.records.tables.table import NUMBER
 from wxgen.records.tables.words import words
 
-_SEPARATORS = ("\t", ";", "|", ",", " ")
+SEPARATORS = ("\t", ";", "|", ",", " ")
 _EXCEL_DAY = re.compile(r"[1-6]\d{4}([.,]\d+)?")
 _ROW_COUNT = re.compile(r" *\d+ (rows?|records?|lines?|observations?|values?)\b", re.I)
 _HEAD_LINES, _HEAD_SIZE, _LONGEST_LINE = 1000, 2**21, 100_000
@@ -74,7 +74,7 @@ def key_of(cells: Sequence[str]) -> int | None:
 
 def _choose_separator(sample: list[str]) -> tuple[str, int]:
     votes = {}
-    for separator in _SEPARATORS:
+    for separator in SEPARATORS:
         rows = (cells_of(line, separator) for line in sample if separator in line.strip(" "))
         keys: dict[int, float] = {}
         for cells in rows:

@@ -50,11 +50,14 @@ def _split_days(days: Array) -> tuple[Array, Array, Array]:
 
 
 def read_stamps(table: Table, day_first: bool | None) -> Stamps:
+    if day_first in table.stamps:
+        return table.stamps[day_first]
     room.require(66 * len(table.lines))
     column = _date_column(table)
     stamps = _from_dates(table, column, day_first) if column else _from_parts(table, day_first)
     if stamps.day is not None and (stamps.seconds is None or not stamps.seconds.any()):
         _add_clock(table, stamps)
+    table.stamps[day_first] = stamps
     return stamps
 
 
@@ -91,10 +94,7 @@ def _from_dates(table: Table, column: Column, day_first: bool | None) -> Stamps:
     if column.share(is_stamp) <= 0.5:
         return _from_day_numbers(table, column)
     dates, clocks = column.split_at_clock()
-    room.require(300 * dates.distinct)
-    parsed = [parse_date(text) or Date(_ABSENT, 0, 0) for text in dates.texts]
-    fields = np.array([(*date[:3], date.order == "any", date.seconds) for date in parsed], np.int64)
-    of_row = dates.codes
+    fields, of_row = _shared_date_fields(*column.origin) if column.origin else _date_fields(dates)
     table.refuse((fields[:, 0] == _ABSENT)[of_row], unreadable)
     year, month, day = (part[of_row] for part in _settle_order(table, column, fields, of_row, day_first))
     stamps = Stamps(_with_centuries(year), month, day if day.any() else None, used=[column])
@@ -103,6 +103,23 @@ def _from_dates(table: Table, column: Column, day_first: bool | None) -> Stamps:
     if clocks.filled.any():
         _read_clocks(table, clocks, stamps)
     return stamps
+
+
+def _date_fields(dates: Column) -> tuple[Array, Array]:
+    """The fields of each distinct date, and which of them each row has."""
+    room.require(300 * dates.distinct)
+    parsed = [parse_date(text) or Date(_ABSENT, 0, 0) for text in dates.texts]
+    fields = np.array([(*date[:3], date.order == "any", date.seconds) for date in parsed], np.int64)
+    return fields, dates.codes
+
+
+def _shared_date_fields(whole: Column, rows: Array) -> tuple[Array, Array]:
+    """Only the spelling is shared. Each station's order and centuries are settled as if it were alone."""
+    if "dates" not in whole.parsed:
+        whole.parsed["dates"] = _date_fields(whole.split_at_clock()[0])
+    fields, of_row = whole.parsed["dates"]
+    own, of_own_row = np.unique(of_row[rows], return_inverse=True)
+    return fields[own], of_own_row
 
 
 def _from_day_numbers(table: Table, column: Column) -> Stamps:

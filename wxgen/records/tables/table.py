@@ -22,6 +22,8 @@ class Column:
     data: bytes
     starts: Array
     ends: Array
+    origin: "tuple[Column, Array] | None" = None
+    """For one station's cells: the column of all the stations, and the rows of it that these are."""
 
     @classmethod
     def of(cls, name: str, cells: Sequence[str]) -> "Column":
@@ -38,6 +40,11 @@ class Column:
     @cached_property
     def words(self) -> str:
         return words(self.name)
+
+    @cached_property
+    def parsed(self) -> dict[str, Any]:
+        """What was made of its cells, kept for the next station."""
+        return {}
 
     @property
     def filled(self) -> Array:
@@ -79,7 +86,8 @@ class Column:
         return sum(bool(test(text)) for text in self.sample) / max(len(self.sample), 1)
 
     def take(self, rows: Array) -> "Column":
-        return replace(self, starts=self.starts[rows], ends=self.ends[rows])
+        origin = self.origin and (self.origin[0], self.origin[1][rows])
+        return replace(self, starts=self.starts[rows], ends=self.ends[rows], origin=origin)
 
     def split_at_clock(self) -> tuple["Column", "Column"]:
         """Dates and times apart: a million stamps hold few of either."""
@@ -98,6 +106,11 @@ class Table:
     has_header: bool
     ragged: Array
 
+    @cached_property
+    def stamps(self) -> dict[bool | None, Any]:
+        """Its times by the order of day and month, kept for the next variable."""
+        return {}
+
     def find(self, *names: str) -> Column | None:
         return next(
             (column for name in names for column in self.columns if column.words == words(name)), None
@@ -111,6 +124,11 @@ class Table:
             return self
         columns = [column.take(rows) for column in self.columns]
         return replace(self, columns=columns, lines=self.lines[rows], ragged=self.ragged[rows])
+
+    def of_station(self, rows: Array) -> "Table":
+        """The rows with these numbers, which share the work of parsing with the other stations' rows."""
+        columns = [replace(column.take(rows), origin=(column, rows)) for column in self.columns]
+        return Table(columns, self.lines[rows], list(self.titles), self.has_header, self.ragged[rows])
 
     def refuse(self, rows: Any, problem: Callable[[int], str]) -> None:
         """Raise for the first of the marked rows, if there is one."""

@@ -11,6 +11,7 @@ from wxgen.common.types import Array
 from wxgen.common.weather import RAIN
 from wxgen.records.readings import NotHeldError, Options, Status
 from wxgen.records.tables import words as vocabulary
+from wxgen.records.tables.site import OR_AS_NETWORK
 from wxgen.records.tables.table import NUMBER, Column, Table
 from wxgen.records.tables.words import stated_units, words
 
@@ -49,12 +50,22 @@ def _read(text: str, codes: Sequence[str]) -> tuple[float, int]:
     return (0.0, Status.TRACE) if _TRACE.fullmatch(text) else (np.nan, -1)
 
 
-def read_values(table: Table, column: Column, options: Options) -> tuple[Array, Array]:
+def _distinct_values(table: Table, column: Column, options: Options) -> tuple[Array, Array]:
     codes = [str(code).strip().casefold() for code in options.missing]
     # Where totals end in A, S marks the days before them.
     codes += ["s"] * any(text.endswith("A") and _SUMMED.fullmatch(text) for text in column.texts)
     values, status = np.array([_read(text, codes) for text in column.texts]).T
     values[np.isin(values, np.array(_DECLARED.findall("\n".join(table.titles)), float))] = np.nan
+    return values, status
+
+
+def numbers_in(table: Table, column: Column, options: Options) -> Array:
+    """Each row's number, or NaN where its text is not one. It refuses nothing."""
+    return _distinct_values(table, column, options)[0][column.codes]
+
+
+def read_values(table: Table, column: Column, options: Options) -> tuple[Array, Array]:
+    values, status = _distinct_values(table, column, options)
     rain = options.variable == RAIN
     table.refuse(
         ((status < 0) | ((status == Status.TRACE) & (not rain)))[column.codes],
@@ -125,7 +136,9 @@ def choose_column(table: Table, taken: Sequence[Column], options: Options) -> Co
             column for column in likely if f" {words(options.station)} " in f" {column.words} "
         ] or likely
     if len(likely) > 1:
-        raise InputError(f"several columns could be rain: {_listed(likely)}; choose one with column")
+        raise InputError(
+            f"several columns could be rain: {_listed(likely)}; choose one with column, {OR_AS_NETWORK}"
+        )
     if not likely:
         raise NotHeldError(
             f"no column looks like rain among {_listed(table.columns)}; if one is, name it with column"

@@ -71,6 +71,19 @@ SITE = {
     "longitude": _whole_name("lon long longitude longitud(?:.x)? longitude.x lange x"),
     "elevation": _whole_name("elev elevation(?:.m)? altitude altitud hohe"),
 }
+# A list of stations holds no weather, so there "alt" and "height" can mean only one thing.
+_POSITION = {
+    "latitude": "lat|latitud[eo]?|latitudine|(?:geo ?)?breite|breitengrad",
+    "longitude": "lon|long|lng|longitud[eo]?|longitudine|(?:geo ?)?lae?nge|lae?ngengrad",
+    "elevation": "elev|elevation|alt|altitud[eo]?|altitudine|height|hght|(?:stations)?hoe?he|hoogte|z",
+}
+POSITION = {
+    key: re.compile(
+        rf"(?:(?:station|stn|site|gauge|decimal) )?(?:{names})"
+        r"(?: (?:in|dd|dec|decimal|deg|degrees?|n|e|north|east|x|y|wgs ?84|m|ft|feet|m?asl|a s l|amsl))*"
+    )
+    for key, names in _POSITION.items()
+}
 
 _MONTHS = (
     "jan ene gen", "feb fev", "mar maa mrt mrz maer", "apr avr abr", "may mai mei mag maj", "jun juin giu",
