@@ -119,6 +119,11 @@ def test_gauges_beside_other_weather_need_the_callers_word(wide):
     assert "names something else: flow" in notes[0]
 
 
+def test_gauges_are_named_when_one_of_them_passes_for_the_rain(wide):
+    assert "each of Regensburg, Snow Hill could be" in wide(rain("Regensburg", "Snow Hill", "flow"))[1][0]
+    assert not wide(rain("rain (mm)", "radiacao"))[1]
+
+
 def test_one_stations_weather_stays_one_stations(wide):
     frame = rain("rain", "irrigation").assign(tmax_c=20.5 + DAYS % 7)
     weather, _ = wide(frame, stations="all", locations={"Rain": (48, 11), "wide": (50, 8)})

@@ -19,7 +19,7 @@ _SAME_PLACE = 0.1
 def join(series: dict[str, xr.DataArray]) -> xr.Dataset:
     site = _site(list(series.values()))
     daily = {name: each for name, each in series.items() if each.attrs.get("step_seconds", DAY) == DAY}
-    if daily:
+    if len(daily) > 1:
         days = _days(list(daily.values()))
         daily = {name: each.reindex(time=days) for name, each in daily.items()}
     if "tasmin" in daily and "tasmax" in daily:

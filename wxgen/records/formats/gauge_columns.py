@@ -21,7 +21,7 @@ from wxgen.records.tables.site import station_columns
 from wxgen.records.tables.stamps import DAY, Stamps, read_stamps, to_days
 from wxgen.records.tables.table import NUMBER, Column, Table
 from wxgen.records.tables.values import holds_numbers, numbers_in
-from wxgen.records.tables.words import words
+from wxgen.records.tables.words import stated_units, words
 
 _BY_HEADER = {
     Header.WEATHER: "its header names something else",
@@ -153,7 +153,10 @@ def _is_network(table: Table, gauges: list[Column], kinds: dict[Column, Header],
             f"Column {rain[0].name} was taken as one gauge among others; if it alone is rain, give it as "
             "column."
         )
-    likely = [column.name for column in filled if kinds[column] in (Header.RAIN, Header.NAME)]
+    likely = [column.name for column in filled if not rain or kinds[column] in (Header.RAIN, Header.NAME)]
+    # Gauges side by side state their units alike.
+    if rain and stated_units(rain[0].name)[0]:
+        likely = [name for name in likely if stated_units(name)[0]]
     if not found and len(likely) > max(1, len(rain)):
         warn(
             f"The table was read as one station's, though each of {', '.join(likely)} could be a gauge's "

@@ -53,7 +53,9 @@ def header_kind(header: str) -> Header:
         return Header.FLAG
     rest = _QUALIFIER.sub("", vocabulary.RAIN.sub("", _SUMMARY.sub("", _WEATHER.sub("", name)))).strip()
     if vocabulary.NOT_DEPTH.search(name) and not _SUMMARY.search(name):
-        return Header.DOUBTFUL if vocabulary.NOT_DEPTH.sub("", rest).strip() else Header.WEATHER
+        # Normal is also a town.
+        is_place = name == "normal" or vocabulary.NOT_DEPTH.sub("", rest).strip()
+        return Header.DOUBTFUL if is_place else Header.WEATHER
     # "Total rainfall" is as often one station's rain as a sum over gauges, which its values will show.
     if vocabulary.RAIN.search(name) or _BARE_AMOUNT.fullmatch(name):
         averaged = _SUMMARY.search(re.sub("total|sum", "", name))

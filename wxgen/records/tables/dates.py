@@ -1,6 +1,7 @@
 """The spellings of one date, and of one time of day."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from wxgen.records.tables.words import month_number, words
@@ -94,6 +95,7 @@ def parse_clock(text: str) -> Clock | None:
     return Clock(seconds, 3600 * bool(_SUMMER_ZONES.fullmatch(match[6])) if match[6] else None)
 
 
+@lru_cache(maxsize=4096)
 def is_stamp(text: str) -> bool:
     if ":" not in text:
         return parse_date(text) is not None

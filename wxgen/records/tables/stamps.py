@@ -3,6 +3,7 @@
 import datetime
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -108,9 +109,14 @@ def _from_dates(table: Table, column: Column, day_first: bool | None) -> Stamps:
 def _date_fields(dates: Column) -> tuple[Array, Array]:
     """The fields of each distinct date, and which of them each row has."""
     room.require(300 * dates.distinct)
-    parsed = [parse_date(text) or Date(_ABSENT, 0, 0) for text in dates.texts]
-    fields = np.array([(*date[:3], date.order == "any", date.seconds) for date in parsed], np.int64)
-    return fields, dates.codes
+    return np.array([_fields_of(text) for text in dates.texts], np.int64), dates.codes
+
+
+# A network's files repeat the same dates. This many are 180 years' worth.
+@lru_cache(maxsize=2**16)
+def _fields_of(text: str) -> tuple[int, ...]:
+    date = parse_date(text) or Date(_ABSENT, 0, 0)
+    return *date[:3], date.order == "any", date.seconds
 
 
 def _shared_date_fields(whole: Column, rows: Array) -> tuple[Array, Array]:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -36,7 +37,9 @@ _BARE_AMOUNT = re.compile(
 _OTHER_LENGTH = re.compile(r"\b((?<!melted )snow\w*|schnee\w*|neige|evap\w*|diameter|orifice)\b")
 
 
-def _read(text: str, codes: Sequence[str]) -> tuple[float, int]:
+# A network's gauges repeat the same depths.
+@lru_cache(maxsize=4096)
+def _read(text: str, codes: tuple[str, ...]) -> tuple[float, int]:
     """The number and its status, which is -1 for text that means nothing known."""
     text = unicodedata.normalize("NFKC", text)
     if text.casefold() in codes or _MISSING.fullmatch(text):
@@ -51,9 +54,9 @@ def _read(text: str, codes: Sequence[str]) -> tuple[float, int]:
 
 
 def _distinct_values(table: Table, column: Column, options: Options) -> tuple[Array, Array]:
-    codes = [str(code).strip().casefold() for code in options.missing]
+    codes = tuple(str(code).strip().casefold() for code in options.missing)
     # Where totals end in A, S marks the days before them.
-    codes += ["s"] * any(text.endswith("A") and _SUMMED.fullmatch(text) for text in column.texts)
+    codes += ("s",) * any(text.endswith("A") and _SUMMED.fullmatch(text) for text in column.texts)
     values, status = np.array([_read(text, codes) for text in column.texts]).T
     values[np.isin(values, np.array(_DECLARED.findall("\n".join(table.titles)), float))] = np.nan
     return values, status
