@@ -11,7 +11,7 @@ from wxgen.records.quality.weather import without_crossed_days
 from wxgen.records.tables.site import same_station
 from wxgen.records.tables.stamps import DAY
 
-_SITE = ("station", "station_name", "latitude", "longitude", "elevation")
+SITE = ("station", "station_name", "latitude", "longitude", "elevation")
 # In degrees. Files round a position differently, and stations move a little.
 _SAME_PLACE = 0.1
 
@@ -19,7 +19,7 @@ _SAME_PLACE = 0.1
 def join(series: dict[str, xr.DataArray]) -> xr.Dataset:
     site = _site(list(series.values()))
     daily = {name: each for name, each in series.items() if each.attrs.get("step_seconds", DAY) == DAY}
-    if daily:
+    if len(daily) > 1:
         days = _days(list(daily.values()))
         daily = {name: each.reindex(time=days) for name, each in daily.items()}
     if "tasmin" in daily and "tasmax" in daily:
@@ -45,7 +45,7 @@ def _days(series: list[xr.DataArray]) -> Any:
 def _site(series: list[xr.DataArray]) -> dict[str, Any]:
     site: dict[str, Any] = {}
     for each in series:
-        own = {key: each.attrs[key] for key in _SITE if key in each.attrs}
+        own = {key: each.attrs[key] for key in SITE if key in each.attrs}
         # Names are spelt in many ways, so they decide only where there is no identifier.
         label = "station" if "station" in own and "station" in site else "station_name"
         for key in own.keys() & site.keys() & {label, "latitude", "longitude"}:

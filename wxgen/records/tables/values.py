@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from wxgen.common.types import Array
 from wxgen.common.weather import RAIN
 from wxgen.records.readings import NotHeldError, Options, Status
 from wxgen.records.tables import words as vocabulary
+from wxgen.records.tables.site import OR_AS_NETWORK
 from wxgen.records.tables.table import NUMBER, Column, Table
 from wxgen.records.tables.words import stated_units, words
 
@@ -35,7 +37,9 @@ _BARE_AMOUNT = re.compile(
 _OTHER_LENGTH = re.compile(r"\b((?<!melted )snow\w*|schnee\w*|neige|evap\w*|diameter|orifice)\b")
 
 
-def _read(text: str, codes: Sequence[str]) -> tuple[float, int]:
+# A network's gauges repeat the same depths.
+@lru_cache(maxsize=4096)
+def _read(text: str, codes: tuple[str, ...]) -> tuple[float, int]:
     """The number and its status, which is -1 for text that means nothing known."""
     text = unicodedata.normalize("NFKC", text)
     if text.casefold() in codes or _MISSING.fullmatch(text):
@@ -49,12 +53,22 @@ def _read(text: str, codes: Sequence[str]) -> tuple[float, int]:
     return (0.0, Status.TRACE) if _TRACE.fullmatch(text) else (np.nan, -1)
 
 
-def read_values(table: Table, column: Column, options: Options) -> tuple[Array, Array]:
-    codes = [str(code).strip().casefold() for code in options.missing]
+def _distinct_values(table: Table, column: Column, options: Options) -> tuple[Array, Array]:
+    codes = tuple(str(code).strip().casefold() for code in options.missing)
     # Where totals end in A, S marks the days before them.
-    codes += ["s"] * any(text.endswith("A") and _SUMMED.fullmatch(text) for text in column.texts)
+    codes += ("s",) * any(text.endswith("A") and _SUMMED.fullmatch(text) for text in column.texts)
     values, status = np.array([_read(text, codes) for text in column.texts]).T
     values[np.isin(values, np.array(_DECLARED.findall("\n".join(table.titles)), float))] = np.nan
+    return values, status
+
+
+def numbers_in(table: Table, column: Column, options: Options) -> Array:
+    """Each row's number, or NaN where its text is not one. It refuses nothing."""
+    return _distinct_values(table, column, options)[0][column.codes]
+
+
+def read_values(table: Table, column: Column, options: Options) -> tuple[Array, Array]:
+    values, status = _distinct_values(table, column, options)
     rain = options.variable == RAIN
     table.refuse(
         ((status < 0) | ((status == Status.TRACE) & (not rain)))[column.codes],
@@ -125,7 +139,9 @@ def choose_column(table: Table, taken: Sequence[Column], options: Options) -> Co
             column for column in likely if f" {words(options.station)} " in f" {column.words} "
         ] or likely
     if len(likely) > 1:
-        raise InputError(f"several columns could be rain: {_listed(likely)}; choose one with column")
+        raise InputError(
+            f"several columns could be rain: {_listed(likely)}; choose one with column, {OR_AS_NETWORK}"
+        )
     if not likely:
         raise NotHeldError(
             f"no column looks like rain among {_listed(table.columns)}; if one is, name it with column"
