@@ -16,6 +16,8 @@ SECTIONS = (
     "flow",
     "subdaily",
     "neoprene",
+    "catchments",
+    "networks",
     "uncertainty",
 )
 

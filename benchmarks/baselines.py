@@ -2,6 +2,7 @@
 
 import datetime
 import logging
+import math
 from typing import Any
 
 import numba
@@ -168,3 +169,36 @@ def plain_cascade(generator: np.random.Generator, days: np.ndarray, parameters: 
                     rain[start], rain[start + offset] = share * depth, (1 - share) * depth
                 before = depth
     return hours
+
+
+@numba.njit
+def wilks_loop(
+    generator: np.random.Generator, parameters: np.ndarray, factors: np.ndarray, members: int, years: int
+) -> np.ndarray:
+    """Wilks' (1998) generator: chains and exponential depths, on two correlated normal vectors a day.
+
+    `parameters` is (gauge, the rows of `daily_parameters`, day), and `factors` has the two Cholesky factors.
+    """
+    gauges = len(parameters)
+    rain, noise = np.zeros((members, gauges, 365 * years), np.float32), np.empty((2, gauges))
+    for member in range(members):
+        wet = np.zeros(gauges, np.bool_)
+        for step in range(365 * years):
+            for gauge in range(gauges):
+                noise[0, gauge], noise[1, gauge] = generator.standard_normal(), generator.standard_normal()
+            for gauge in range(gauges):
+                p01, p11, shape, scale = parameters[gauge, :, step % 365]
+                wet[gauge] = _uniform(factors[0, gauge], noise[0], gauge) < (p11 if wet[gauge] else p01)
+                if wet[gauge]:
+                    rain[member, gauge, step] = (
+                        -shape * scale * np.log(_uniform(factors[1, gauge], noise[1], gauge))
+                    )
+    return rain
+
+
+@numba.njit
+def _uniform(factors: np.ndarray, noise: np.ndarray, last: int) -> float:
+    score = 0.0
+    for gauge in range(last + 1):
+        score += factors[gauge] * noise[gauge]
+    return 0.5 * math.erfc(-score / math.sqrt(2))

@@ -8,8 +8,14 @@ from compliance_checker.runner import CheckSuite, ComplianceChecker
 
 import wxgen
 from tests.models import CHAIN, PULSES, WET_CHAIN
+from tests.networks import NETWORK
 
-RUNS = {"daily": (CHAIN, "1D"), "hourly": (PULSES, "1h"), "models": ([CHAIN, WET_CHAIN], "1D")}
+RUNS = {
+    "daily": (CHAIN, "1D"),
+    "hourly": (PULSES, "1h"),
+    "models": ([CHAIN, WET_CHAIN], "1D"),
+    "network": (NETWORK, "1D"),
+}
 
 
 @pytest.fixture(autouse=True)

@@ -6,6 +6,7 @@ import xarray as xr
 import wxgen
 from tests.cascades import FINE, HOURLY, cascade
 from tests.models import CHAIN, numpy_chain, series
+from tests.networks import EVERY_STAGE
 from tests.weather import WARM
 from wxgen.kernels.cascade import MARGIN_DAYS
 from wxgen.records.station import rain_in_mm
@@ -143,3 +144,24 @@ def test_hourly_rain_that_is_stated_as_a_rate_falls_for_an_hour(units, value):
     hours = pd.date_range("2001", periods=48, freq="1h")
     rain = xr.DataArray(np.full(48, value), {"time": hours}, attrs={"units": units})
     np.testing.assert_allclose(rain_in_mm(rain).steps, 1)
+
+
+def test_a_networks_days_are_split_as_simulate_splits_them_in_any_order_of_stations():
+    days = wxgen.simulate(EVERY_STAGE, years=2, members=2, seed=4).isel(station=[2, 0])
+    hours = wxgen.simulate(EVERY_STAGE, years=2, members=2, seed=4, step="1h").isel(station=[2, 0])
+    split, inside = wxgen.disaggregate(days, EVERY_STAGE, step="1h", seed=4), slice(72, -72)
+    np.testing.assert_array_equal(split.pr[..., inside], hours.pr[..., inside])
+    assert (split.tasmax.dims, split.elevation.values.tolist()) == (
+        ("realization", "station", "day"),
+        [900, 300],
+    )
+    assert wxgen.verify(split).passed
+    table = days.pr[0].to_pandas().T
+    table.iloc[9, 1] = np.nan
+    record = wxgen.disaggregate(table, EVERY_STAGE, step="1h", seed=4).pr.values[0]
+    np.testing.assert_allclose(record.reshape(2, -1, 24).sum(axis=2), table.T, rtol=1e-5)
+    np.testing.assert_array_equal(record[:, 500:], split.pr[0, :, 500:])
+    one = wxgen.disaggregate(days.sel(station="007"), EVERY_STAGE, step="1h", seed=4)
+    np.testing.assert_array_equal(one.pr, split.pr[:, 0])
+    with pytest.raises(wxgen.InputError, match="flatten the catchment's peaks"):
+        wxgen.disaggregate(days, EVERY_STAGE["007"])

@@ -17,8 +17,10 @@ DIGEST = """
 import hashlib, wxgen
 chain = wxgen.example("boston")
 storms = wxgen.example("boston-storms").replace(wetness=chain.wetness)
-for model, step in ((chain, "1D"), (wxgen.example("boston-plain"), "1D"), (storms, "1h")):
-    print(hashlib.sha256(wxgen.simulate(model, years=40, members=3, seed=5, step=step).pr.values).hexdigest())
+network = wxgen.load_model("tests/stability/format-1-network.toml")
+for model, step in ((chain, "1D"), (wxgen.example("boston-plain"), "1D"), (storms, "1h"), (network, "1h")):
+    for values in wxgen.simulate(model, years=40, members=3, seed=5, step=step).values():
+        print(hashlib.sha256(values.values.tobytes()).hexdigest())
 """
 SUM = """
 import numpy, wxgen.engine.periods as periods
@@ -33,7 +35,8 @@ def python(code, folder=None, **environment):
     )
 
 
-def test_the_narrowest_vectors_give_the_same_bits(tmp_path, capsys):
+def test_the_narrowest_vectors_give_the_same_bits(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(Path(__file__).parents[2])
     generic = python(DIGEST, NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="", NUMBA_CACHE_DIR=tmp_path)
     exec(DIGEST)
     assert generic.communicate()[0] == capsys.readouterr().out

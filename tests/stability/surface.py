@@ -10,6 +10,7 @@ from wxgen.cli import app
 
 METHODS = {
     wxgen.Model: ("save", "to_toml", "replace"),
+    wxgen.Network: ("save", "to_toml", "replace", "stations", "variables", "position"),
     wxgen.laws.Law: ("cdf", "sf", "ppf", "mean", "var", "std", "return_level", "return_period"),
     wxgen.Verification: ("passed", "p_value"),
     wxgen.papers.todorovic_woolhiser.NDay: (

@@ -20,6 +20,7 @@ for command in (
     records.inspect,
     models.fit,
     ensembles.simulate,
+    ensembles.areal,
     subdaily.disaggregate,
     models.law,
     subdaily.idf,

@@ -1,6 +1,8 @@
 """Commands that make or read an ensemble."""
 
+import json
 import os
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -22,7 +24,7 @@ from wxgen.cli.options import (
     numbers,
     with_flags,
 )
-from wxgen.cli.output import say
+from wxgen.cli.output import say, say_table
 from wxgen.cli.scheduler import scheduled
 from wxgen.cli.weather import listed, read
 from wxgen.common import defaults, require
@@ -83,8 +85,9 @@ def say_written(path: Path, ensemble: "xr.Dataset", verb: str = "Wrote") -> None
 
     members, years = ensemble.sizes["realization"], len(axis_of(as_dataset(ensemble)).years)
     scenarios = f"{ensemble.sizes['scenario']} scenarios of " if "scenario" in ensemble.dims else ""
+    stations = f" at {ensemble.sizes['station']:,} stations" if "station" in ensemble.dims else ""
     say(
-        f"{verb} {path}: {scenarios}{members:,} x {years:,} years, seed {ensemble.attrs['seed']}, "
+        f"{verb} {path}: {scenarios}{members:,} x {years:,} years{stations}, seed {ensemble.attrs['seed']}, "
         f"{format_size(size_of(path))}"
     )
 
@@ -111,7 +114,9 @@ def report(
     out: Annotated[
         Path | None, Option("--out", "-o", help="The HTML file to write; by default, beside FILE.")
     ] = None,
-    record: Annotated[Path | None, Option(help="The gauge file to compare with.")] = None,
+    record: Annotated[
+        Path | None, Option(help="The gauge file to compare with, or a network's file or folder.")
+    ] = None,
     record_options: Flags,
     scenario: Annotated[str | None, Option(help="The scenario to report on, if FILE has several.")] = None,
     overwrite: Overwrite = False,
@@ -135,11 +140,57 @@ def report(
         if scenario is not None:
             require.choice("--scenario", scenario, list(map(str, scenarios)))
         chosen = scenarios[scenario]
-        observed = read(record, record_options, all_variables(chosen), if_held=True) if record else None
+        if "station" in chosen.dims and not {"station", "stations"} & set(record_options):
+            record_options["station"] = ALL
+        observed = read([record], record_options, all_variables(chosen), if_held=True) if record else None
         outcome = wxgen.verify(chosen)
         page = wxgen.report(chosen, target, record=observed, verification=outcome, overwrite=overwrite)
         say(f"Wrote {page}")
     say_verdict(outcome)
+
+
+def areal(
+    ensemble: EnsembleFile,
+    *,
+    out: Annotated[
+        Path, Option("--out", "-o", help="The file to write: NetCDF, or Zarr if it ends in .zarr.")
+    ],
+    weights: Annotated[
+        str | None, Option(help="thiessen, or like Crato=2,Barbalha=1. By default the gauges weigh alike.")
+    ] = None,
+    boundary: Annotated[
+        Path | None, Option(metavar="FILE", help="The catchment's outline as GeoJSON, for Thiessen weights.")
+    ] = None,
+    scheduler: Scheduler = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write the catchment mean of a network's ensemble, and print the weights."""
+    from wxgen.ensemble.provenance import AREAL_WEIGHTS
+
+    check_apart(out, ensemble, boundary)
+    mean = wxgen.areal(
+        ensemble, weights=_by_station(weights) if weights and "=" in weights else weights, boundary=boundary
+    )
+    with scheduled(scheduler):
+        path = wxgen.write(mean, out, overwrite=overwrite)
+    say_table(
+        [
+            ["Station", "Weight"],
+            *([name, f"{share:.3f}"] for name, share in json.loads(mean.attrs[AREAL_WEIGHTS]).items()),
+        ]
+    )
+    say(f"Wrote {path}: {format_size(size_of(path))}")
+
+
+def _by_station(text: str) -> dict[str, float]:
+    """A name may hold a comma, so only one after a weight parts two entries."""
+    *entries, rest = re.split(r"=([^,]*)(?:,|$)", text)
+    names = [name.strip() for name in entries[::2]]
+    if rest.strip() or len(set(names)) < len(names):
+        raise InputError(
+            f"--weights must give each station one weight, as in Crato=2,Barbalha=1, not {text!r}"
+        )
+    return dict(zip(names, numbers("weights", ",".join(entries[1::2])), strict=True))
 
 
 def say_verdict(outcome: "wxgen.Verification") -> None:

@@ -7,15 +7,27 @@ from typer import Argument, Option
 
 import wxgen
 from wxgen import InputError
-from wxgen.cli.options import Flags, ModelFile, Overwrite, RecordFile, Station, Variables, numbers, with_flags
+from wxgen.cli.options import (
+    Flags,
+    ModelFile,
+    Overwrite,
+    RecordFiles,
+    Station,
+    Variables,
+    numbers,
+    with_flags,
+)
 from wxgen.cli.output import complain, say, say_table
 from wxgen.cli.weather import listed, rain_of, read
 from wxgen.common import defaults, require
 from wxgen.common.files import check_apart, claimed
-from wxgen.common.weather import ALL, check_made
+from wxgen.common.text import some_of
+from wxgen.common.weather import ALL, RAIN, check_made
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from wxgen.model.network import AnyModel
 
 _QUANTILES = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 _RETURN_PERIODS = (2, 5, 10, 20, 50, 100, 200, 500, 1000)
@@ -23,7 +35,7 @@ _RETURN_PERIODS = (2, 5, 10, 20, 50, 100, 200, 500, 1000)
 
 @with_flags
 def fit(
-    record: RecordFile,
+    record: RecordFiles,
     *,
     out: Annotated[Path, Option("--out", "-o", help="The model file to write.")],
     record_options: Flags,
@@ -31,30 +43,38 @@ def fit(
     variables: Variables = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Fit a model to a record, and print its months beside the record's."""
-    check_apart(out, record, fitting.get("subdaily"))
+    """Fit a model to a record, and print its months beside the record's.
+
+    Several files, a folder or --station all give a network.
+    """
+    check_apart(out, *record, fitting.get("subdaily"), record_options.get("locations"))
     with claimed(out, overwrite=overwrite):
         model, _ = fit_record(record, record_options, fitting, listed(variables))
         say(f"Wrote {model.save(out)}")
 
 
 def fit_record(
-    path: Path, record_options: Flags, fitting: Flags, variables: Any
-) -> tuple["wxgen.Model", "xr.DataArray | xr.Dataset"]:
+    paths: list[Path], record_options: Flags, fitting: Flags, variables: Any
+) -> tuple["AnyModel", "xr.DataArray | xr.Dataset"]:
     """`fitting` is left as Python's options, for any later fits."""
-    record = read(path, record_options, variables)
-    _read_subdaily(fitting, record_options)
+    from wxgen.model.network import gauges_of
+
+    record = read(paths, record_options, variables)
+    _read_subdaily(fitting, record_options, network=record.sizes.get("station", 1) > 1)
     model = wxgen.fit(record, **fitting)
     if isinstance(variables, tuple):
         check_made(variables, model.variables)
-    say_months(model, rain_of(record))
-    if model.weather:
-        method = f" (pet: {model.weather.pet.method})" if model.weather.pet else ""
+    if isinstance(model, wxgen.Network):
+        say_gauges(model, rain_of(record))
+    else:
+        say_months(model, rain_of(record))
+    if weather := gauges_of(model)[0].weather:
+        method = f" (pet: {weather.pet.method})" if weather.pet else ""
         say(f"Also makes {', '.join(model.variables[1:])}{method}")
     return model, record
 
 
-def _read_subdaily(fitting: Flags, record_options: Flags) -> None:
+def _read_subdaily(fitting: Flags, record_options: Flags, *, network: bool) -> None:
     options = {
         key: fitting.pop(flag) for key in ("units", "column") if (flag := f"subdaily_{key}") in fitting
     }
@@ -64,8 +84,12 @@ def _read_subdaily(fitting: Flags, record_options: Flags) -> None:
         fitting["subdaily"] = False
     if fitting.get("subdaily"):
         try:
-            drop = record_options.get("drop_suspect", False)
-            fitting["subdaily"] = wxgen.read_record(fitting["subdaily"], drop_suspect=drop, **options)
+            options["drop_suspect"] = record_options.get("drop_suspect", False)
+            fitting["subdaily"] = (
+                wxgen.read_weather(fitting["subdaily"], variables=[RAIN], **options)
+                if network
+                else wxgen.read_record(fitting["subdaily"], **options)
+            )
         except InputError as error:
             raise InputError(
                 f"{error}. For this file, the flags are --subdaily-units and --subdaily-column"
@@ -74,7 +98,7 @@ def _read_subdaily(fitting: Flags, record_options: Flags) -> None:
         raise InputError(f"--subdaily-{next(iter(options))} describes a record; give one with --subdaily")
 
 
-def load(path: Path, station: str | None, variables: Any = None) -> "wxgen.Model":
+def load(path: Path, station: str | None, variables: Any = None) -> "AnyModel":
     """Load a model, and pass on what its notes say was assumed or approximated."""
     model = wxgen.load_model(path, station=station, variables=variables)
     if isinstance(variables, tuple):
@@ -91,6 +115,18 @@ def say_months(model: "wxgen.Model", record: "xr.DataArray") -> None:
     say(model.source)
     rows = ([str(month), *(f"{value:.1f}" for value in row)] for month, row in table.iterrows())
     say_table([["", *table.columns], *rows])
+
+
+def say_gauges(network: "wxgen.Network", record: "xr.DataArray") -> None:
+    from wxgen.laws.states import States
+    from wxgen.records.network import as_stations
+
+    rows = []
+    for model, gauge in zip(network.gauges, as_stations(record).gauges, strict=True):
+        figures = gauge.valid_years, States(model).rain().sum(), gauge.monthly_mean(gauge.daily).sum()
+        rows.append([str(model.name), *(f"{value:.1f}" for value in figures)])
+    say(network.source)
+    say_table([["", "years", "model mm a year", "record mm a year"], *rows])
 
 
 @with_flags
@@ -131,6 +167,8 @@ def law(
 
     require.choice("the statistic", statistic, ("total", "maximum", "count"))
     loaded = load(model, station)
+    if isinstance(loaded, wxgen.Network):
+        raise InputError(f"the laws are one gauge's; choose with --station from {some_of(loaded.stations)}")
     exact = getattr(wxgen.laws, statistic)(loaded, start=start, days=days, leap=leap)
     event = loaded.occurrence.event
     subject = {"total": "Total rain", "maximum": f"Largest {event}", "count": f"Number of {event}s"}[

@@ -15,9 +15,14 @@ from wxgen.common.defaults import FIT, RUN
 ModelFile = Annotated[
     Path, Argument(metavar="MODEL", help="A model file, CLIGEN .par or SWAT+ weather-wgn.cli.")
 ]
-RecordFile = Annotated[Path, Argument(metavar="RECORD", help="A rain-gauge file.")]
+RecordFiles = Annotated[
+    list[Path],
+    Argument(metavar="RECORD...", help="A rain-gauge file; or for a network, several or a folder."),
+]
 EnsembleFile = Annotated[Path, Argument(metavar="FILE", help="An ensemble that wxgen wrote.")]
-Station = Annotated[str | None, Option(help="The station to take from a SWAT+ weather-wgn.cli file.")]
+Station = Annotated[
+    str | None, Option(help="The station to take from a network, or a SWAT+ weather-wgn.cli file.")
+]
 Scheduler = Annotated[
     str | None,
     Option(metavar="ADDRESS", help="A dask scheduler's address; or threads, processes or synchronous."),
@@ -62,7 +67,15 @@ _GROUPS: dict[str, dict[str, Any]] = {
         "column": Annotated[
             str | None, Option(help="The record's rain column. With --variables, also like RR,tasmax=TX.")
         ],
-        "station": Annotated[str | None, Option(help="The station to read, by its name or identifier.")],
+        "station": Annotated[
+            str | None, Option(help="The station to read, by its name or identifier; or all, for a network.")
+        ],
+        "stations": Annotated[
+            str | None, Option(metavar="NAMES", help="The stations of a network, with commas between.")
+        ],
+        "locations": Annotated[
+            Path | None, Option(metavar="FILE", help="A table of station, latitude, longitude and elevation.")
+        ],
         "sheet": Annotated[str | None, Option(help="The workbook's sheet to read.")],
         "missing": Annotated[
             list[str] | None,
@@ -118,7 +131,10 @@ _GROUPS: dict[str, dict[str, Any]] = {
         ],
         "subdaily": Annotated[
             Path | None,
-            Option(metavar="RECORD", help="A sub-daily record from nearby, to fit the cascade to."),
+            Option(
+                metavar="RECORD",
+                help="A sub-daily record from nearby, or a network's, to fit the cascade to.",
+            ),
         ],
         "subdaily_units": Annotated[str | None, Option(help="Its units, if it does not state them.")],
         "subdaily_column": Annotated[str | None, Option(help="Its rain column, if it has several.")],

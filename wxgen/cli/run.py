@@ -23,6 +23,8 @@ from wxgen.common.weather import RAIN
 if TYPE_CHECKING:
     import xarray as xr
 
+    from wxgen.model.network import AnyModel
+
     Record = xr.DataArray | xr.Dataset
 
 _OUTPUTS = ("model.toml", "ensemble.nc", "report.html")
@@ -30,7 +32,13 @@ _OUTPUTS = ("model.toml", "ensemble.nc", "report.html")
 
 @with_flags
 def run(
-    source: Annotated[Path, Argument(metavar="INPUT", help="A rain-gauge file or a model file.")],
+    source: Annotated[
+        list[Path],
+        Argument(
+            metavar="INPUT...",
+            help="A model file or a rain-gauge file; or for a network, several or a folder.",
+        ),
+    ],
     *,
     out: Annotated[
         Path, Option("--out", "-o", help="The folder for model.toml, ensemble.nc and report.html.")
@@ -54,9 +62,9 @@ def run(
     """
     check_output(out, overwrite=True, folder=True)
     model_path, ensemble_path, report_path = (out.expanduser() / name for name in _OUTPUTS)
-    outputs = [ensemble_path, report_path] + ([] if is_same(source, model_path) else [model_path])
+    outputs = [ensemble_path, report_path] + ([] if is_same(source[0], model_path) else [model_path])
     for path in outputs:
-        check_apart(path, source, fitting.get("subdaily"))
+        check_apart(path, *source, fitting.get("subdaily"), record_options.get("locations"))
     require.number("false_alarm", false_alarm, 0, 1, exclusive=True)
     if isinstance(names := listed(variables), tuple):
         names = tuple(dict.fromkeys((RAIN, *names)))  # The report is built on the rain.
@@ -83,15 +91,17 @@ def run(
 
 
 def _simulate(
-    model: "wxgen.Model",
+    model: "AnyModel",
     record: "Record | None",
     running: Flags,
     fitting: Flags,
     draws: int | None,
     variables: Any,
 ) -> "xr.Dataset":
+    from wxgen.model.network import gauges_of
     from wxgen.processes import process_of
 
+    gauge = gauges_of(model)[0]
     span = 1 if record is None else int(record.time[-1].dt.year - record.time[0].dt.year) + 1
     running = {
         **running,
@@ -99,9 +109,9 @@ def _simulate(
         "seed": require.seed(running.get("seed")),
         "variables": variables,
     }
-    if record is not None and model.subdaily:
-        running.setdefault("step", f"{model.subdaily.minutes}min")
-    elif record is not None and process_of(model).subdaily:
+    if record is not None and gauge.subdaily:
+        running.setdefault("step", f"{gauge.subdaily.minutes}min")
+    elif record is not None and process_of(gauge).subdaily:
         running.setdefault("step", f"{rain_of(record).step_seconds}s")
     # With draws this is not kept, but it refuses a bad step before the long fits.
     ensemble = wxgen.simulate(model, **running)
@@ -129,12 +139,12 @@ def _members(running: Flags, draws: int | None, record_years: int = 1) -> int:
 
 
 def _read(
-    source: Path, record_options: Flags, fitting: Flags, draws: int | None, variables: Any
-) -> tuple["wxgen.Model", "Record | None"]:
+    sources: list[Path], record_options: Flags, fitting: Flags, draws: int | None, variables: Any
+) -> tuple["AnyModel", "Record | None"]:
     from wxgen.model.file import is_model_file
 
-    if not is_model_file(source):
-        return fit_record(source, record_options, fitting, variables)
+    if len(sources) > 1 or (source := sources[0]).expanduser().is_dir() or not is_model_file(source):
+        return fit_record(sources, record_options, fitting, variables)
     station = record_options.pop("station", None)
     if misplaced := record_options | fitting | ({"draws": draws} if draws else {}):
         raise InputError(
@@ -164,7 +174,19 @@ def _say_comparison(ensemble: "xr.Dataset", record: "Record") -> None:
         for row in table.itertuples()
     )
     say()
-    say_table([["", "record", "model", "95% of such records", "fitted", ""], *rows])
+    say_table(
+        [
+            [
+                "Catchment mean" * ("station" in ensemble.dims),
+                "record",
+                "model",
+                "95% of such records",
+                "fitted",
+                "",
+            ],
+            *rows,
+        ]
+    )
     say()
     if table.outside.any():
         complain(

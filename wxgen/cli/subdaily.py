@@ -12,6 +12,7 @@ from wxgen.cli.options import Flags, ModelFile, Overwrite, Scheduler, flag_names
 from wxgen.cli.output import say, say_table
 from wxgen.cli.plot_files import check_plot, save_plot
 from wxgen.cli.scheduler import scheduled
+from wxgen.cli.weather import read
 from wxgen.common.files import check_apart, check_output, format_size, size_of, write_text
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ def _read(source: Path, record_options: Flags) -> "xr.DataArray | xr.Dataset":
     from wxgen.ensemble.opening import is_ensemble_file
 
     if not is_ensemble_file(source):
-        return wxgen.read_record(source, **record_options)
+        return read([source], record_options, None)
     if record_options:
         raise InputError(
             f"{source} is an ensemble, and only a record takes {flag_names(record_options)}; leave that out"
@@ -89,8 +90,9 @@ def idf(
             return_periods=None if return_periods is None else numbers("return_periods", return_periods),
             coverage=coverage,
         )
-    if plot and "scenario" in curves.dims:
-        raise InputError("--plot draws one scenario, and the ensemble has several; leave it out")
+    for several in ("scenario", "station"):
+        if plot and several in curves.dims:
+            raise InputError(f"--plot draws one {several}, and there are several; leave it out")
     labelled = curves.assign_coords(
         duration=[format_duration(each) for each in curves.duration.dt.total_seconds().values / 60]
     )

@@ -32,9 +32,14 @@ def open_netcdf(path: Path, content: bytes | None = None) -> Iterator[netCDF4.Da
 @contextmanager
 def create_netcdf(path: Path, content: xr.Dataset) -> Iterator[netCDF4.Dataset]:
     """A new file with this small `content`, open for more to be defined."""
+    # CF allows only numbers in a coordinate variable, so the stations' names are rows of characters.
+    named = "station" in content.variables and content["station"].dtype.kind in "OU"
+    encoding = {"station": {"dtype": "S1"}} if named else None
     with _ascii_path(path) as new, _LIBRARY:
         # Another thread could not read the content from a NetCDF file while this one holds the lock.
-        content.to_netcdf(new, engine="netcdf4", compute=False).compute(scheduler="synchronous")
+        content.to_netcdf(new, engine="netcdf4", encoding=encoding, compute=False).compute(
+            scheduler="synchronous"
+        )
         with netCDF4.Dataset(new, "a") as file:
             yield file
 

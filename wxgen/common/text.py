@@ -80,8 +80,8 @@ def _code_page(data: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
-def listed(names: Iterable[object], most: int = 8) -> str:
+def some_of(names: Iterable[object], most: int = 10) -> str:
     """The first few, and how many others there are."""
     every = list(map(str, names))
     rest = len(every) - most
-    return ", ".join(every) if rest <= 1 else f"{', '.join(every[:most])} and {rest} more"
+    return ", ".join(every) if rest <= 1 else f"{', '.join(every[:most])} and {rest:,} more"

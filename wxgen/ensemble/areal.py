@@ -11,7 +11,7 @@ import xarray as xr
 
 from wxgen.common import require
 from wxgen.common.errors import InputError
-from wxgen.common.text import listed
+from wxgen.common.text import some_of
 from wxgen.common.types import Array, PathArgument
 from wxgen.ensemble.members import is_summary
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
@@ -96,7 +96,9 @@ def _shares(dataset: xr.Dataset, names: tuple[str, ...], weights: Any, boundary:
         raise InputError(f'weights must be "thiessen", or by station as in {{{names[0]!r}: 0.6, ...}}')
     given = {str(name): require.number(f"the weight of {name}", value) for name, value in weights.items()}
     if unknown := [name for name in given if name not in names]:
-        raise InputError(f"weights names {listed(unknown)}, and the stations are {listed(names)}; use those")
+        raise InputError(
+            f"weights names {some_of(unknown)}, and the stations are {some_of(names)}; use those"
+        )
     shares = np.array([given.get(name, 0.0) for name in names])
     if not shares.any():
         raise InputError("every weight is 0; give some station a weight")
@@ -116,8 +118,8 @@ def _thiessen(dataset: xr.Dataset, names: tuple[str, ...], boundary: Any) -> Arr
     )
     if (unknown := np.isnan(points).any(axis=1)).any():
         raise InputError(
-            f"Thiessen weights need the position of {listed(np.array(names)[unknown])}; read the record with "
-            "locations, or give weights by station"
+            f"Thiessen weights need the position of {some_of(np.array(names)[unknown])}; read the record "
+            "with locations, or give weights by station"
         )
     return thiessen_weights(points, boundary)
 

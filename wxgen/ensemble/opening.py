@@ -54,8 +54,10 @@ def open_ensemble(path: PathArgument) -> xr.Dataset:
 
 def is_ensemble_file(path: PathArgument) -> bool:
     """Whether wxgen wrote it, since a record may be NetCDF too."""
-    if Path(path).expanduser().is_dir():
-        return True
+    if (folder := Path(path).expanduser()).is_dir():  # Any other folder holds a network's records.
+        return ".zarr" in folder.name.lower() or any(
+            (folder / each).exists() for each in (".zgroup", "zarr.json", "ensemble.nc")
+        )
     try:
         with Source.of(existing_file(path)).opened() as stored:
             return "ensemble_format" in stored.attrs

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from wxgen.common.errors import InputError
-from wxgen.common.text import listed
+from wxgen.common.text import some_of
 from wxgen.ensemble.provenance import stored_models
 from wxgen.model import Model, Network
 from wxgen.model.network import AnyModel
@@ -55,7 +55,7 @@ def positions_in(network: Network, dataset: xr.Dataset) -> list[int]:
     """Where each of the dataset's stations comes in the network."""
     if not (stations := stations_in(dataset)):
         raise InputError(
-            f"the model is a network, and the ensemble does not say which of {listed(network.stations)} it "
+            f"the model is a network, and the ensemble does not say which of {some_of(network.stations)} it "
             "holds; keep its station coordinate"
         )
     return [network.position(name) for name in stations]

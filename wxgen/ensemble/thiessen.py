@@ -64,7 +64,7 @@ def _geometry(boundary: Any) -> Any:
     except (TypeError, ValueError, ShapelyError):
         raise InputError(f"boundary must be {_FORMS}") from None
     parts = [each for each in shapely.get_parts(geometry) if shapely.get_dimensions(each) == 2]
-    if not parts or not shapely.area(parts).sum() > 0:
+    if not shapely.area(shapely.convex_hull(parts)).sum() > 0:
         raise InputError(f"the boundary encloses no area; give {_FORMS}")
     if not shapely.is_valid(parts).all():
         raise InputError("the boundary crosses itself; list its corners in their order round the catchment")

@@ -13,6 +13,7 @@ from wxgen.common.types import PathArgument
 from wxgen.ensemble.days import all_variables
 from wxgen.ensemble.members import Members, axis_of, scenarios_of, variables_in
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
+from wxgen.ensemble.stations import STATION, stations_in
 from wxgen.exports import csv, parquet, pywr, raven, swat2012, swat_plus, swmm
 from wxgen.exports.folder import staged_files
 from wxgen.exports.job import PASTE_FILE, Job, Target, member_numbers
@@ -42,7 +43,8 @@ def export(
     """Write an ensemble as another program's rain input, and return the paths written.
 
     The data comes with paste.txt, the lines for that program's own input file. Each scenario gets a
-    subfolder. Rounding keeps totals. The files appear only when all are complete.
+    subfolder, and within it so does each station. Rounding keeps totals. The files appear only when all are
+    complete.
 
     Parameters
     ----------
@@ -81,7 +83,7 @@ def export(
 def _jobs(
     target: Target, dataset: xr.Dataset, wanted: list[int] | None, progress: bool | None
 ) -> dict[Path, Job]:
-    """Each scenario's job, by its subfolder."""
+    """The job of each scenario and station, by its subfolder."""
     axis_of(dataset)  # Refuses an empty ensemble, which would have no scenario to find fault with.
     taken = [name for name in variables_in(dataset) if name in (target.variables or [name])]
     if taken and (left_out := [name for name in all_variables(dataset) if name not in taken]):
@@ -89,9 +91,17 @@ def _jobs(
     scenarios = scenarios_of(dataset)
     folders = [""] if None in scenarios else folder_names(map(str, scenarios))
     return {
-        Path(folder): Job.of(Members.of(scenario, target.variables), wanted, label, progress)
+        Path(folder, inner): Job.of(Members.of(station, target.variables), wanted, label, progress)
         for folder, (label, scenario) in zip(folders, scenarios.items(), strict=True)
+        for inner, station in _by_station(scenario).items()
     }
+
+
+def _by_station(scenario: xr.Dataset) -> dict[str, xr.Dataset]:
+    if STATION not in scenario.dims:
+        return {"": scenario}
+    folders = folder_names(stations_in(scenario) or map(str, range(scenario.sizes[STATION])))
+    return {folder: scenario.isel({STATION: position}) for position, folder in enumerate(folders)}
 
 
 def _write(target: Target, jobs: dict[Path, Job], out: Path, files: list[Path]) -> None:

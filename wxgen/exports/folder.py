@@ -17,7 +17,7 @@ def staged_files(folder: Path, files: Sequence[Path]) -> Iterator[Path]:
     The folder may be a model's own, so nothing else in it is touched. After a failure, even one during the
     move, it is as it was.
     """
-    subfolders = {file.parent for file in files}
+    subfolders = {each for file in files for each in file.parents}
     made = sorted((folder / each for each in subfolders if not (folder / each).exists()), reverse=True)
     with writing_to(folder):
         stage = Path(tempfile.mkdtemp(prefix="wxgen.", suffix=".partial", dir=folder))
@@ -39,7 +39,7 @@ def _move(stage: Path, folder: Path, files: Sequence[Path]) -> None:
     with ExitStack() as undo:
         for index, file in enumerate(files):
             final, earlier = folder / file, stage / f"earlier{index}"
-            final.parent.mkdir(exist_ok=True)
+            final.parent.mkdir(parents=True, exist_ok=True)
             # Each undoing is noted first, so that an interrupt cannot fall between a move and its note.
             if os.path.lexists(final):
                 undo.callback(_restore, earlier, final)

@@ -14,6 +14,7 @@ from wxgen.common.weather import RAIN
 from wxgen.engine.axis import Axis, format_step
 from wxgen.engine.variables import VARIABLES
 from wxgen.ensemble.members import Members
+from wxgen.ensemble.stations import stations_in, stored_gauges
 from wxgen.exports.names import plain
 from wxgen.model import Model
 
@@ -96,6 +97,7 @@ class Job:
     def title(self) -> str:
         attrs = self.source.dataset.attrs
         parts = [f"wxgen {plain(attrs.get('title', 'rain'))}"]
+        parts += [f"station {plain(name)}" for name in stations_in(self.source.dataset)]
         if self.scenario is not None:
             parts.append(f"scenario {plain(self.scenario)}")
         if "seed" in attrs:
@@ -104,9 +106,9 @@ class Job:
 
     @cached_property
     def sites(self) -> list[Site]:
-        if not {"model", "models"} & set(self.source.dataset.attrs):
+        if not stored_gauges(self.source.dataset, first=1):
             return [Site()] * len(self.rows)
-        models, positions = self.source.models()
+        models, positions = self.source.gauges(), self.source.models()[1]
         return [Site.of(models[position]) for position in positions[self.rows]]
 
     def need_leap_days(self, program: str) -> None:

@@ -14,6 +14,7 @@ from wxgen.common.errors import InputError
 from wxgen.common.types import Array
 from wxgen.engine.axis import Axis
 from wxgen.engine.variables import VARIABLES
+from wxgen.ensemble.stations import stations_in
 from wxgen.exports.dates import Dates
 from wxgen.exports.job import Job, Target
 from wxgen.exports.pieces import by_member
@@ -43,6 +44,8 @@ def _write(job: Job, folder: Path) -> None:
     attrs = {**job.source.dataset.attrs, "units": units, "calendar": job.axis.calendar}
     if job.scenario is not None:
         attrs["scenario"] = job.scenario
+    if stations := stations_in(job.source.dataset):
+        attrs["station"] = stations[0]
     schema = pa.schema(
         {"realization": pa.int32(), "time": pa.timestamp("ms"), **dict.fromkeys(job.variables, pa.float32())},
         {str(key): str(value).encode(errors="replace") for key, value in attrs.items()},

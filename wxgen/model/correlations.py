@@ -60,9 +60,10 @@ class CorrelationMatrix:
 
 def _square(values: Any) -> Array:
     try:
-        rows = [
-            np.array(row, float) + 0.0 for row in (values.values if hasattr(values, "columns") else values)
-        ]
+        given = values.values if hasattr(values, "columns") else values
+        # Text and booleans would pass for numbers if they were converted.
+        rows = [row + 0.0 for row in map(np.asarray, given) if row.dtype.kind in "iuf"]
+        rows = rows if len(rows) == len(given) else []
     except (TypeError, ValueError):
         rows = []
     shapes = [row.shape for row in rows]

@@ -131,7 +131,9 @@ def example_files() -> dict[str, Path]:
     package = Path(__file__).parents[1]
     # A wheel holds configs/ inside the package; a checkout holds it alongside.
     folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
-    return {path.stem: path for pattern in ("*.toml", "networks/*.toml") for path in sorted(folder.glob(pattern))}
+    return {
+        path.stem: path for pattern in ("*.toml", "networks/*.toml") for path in sorted(folder.glob(pattern))
+    }
 
 
 def example_file(name: str) -> Path:

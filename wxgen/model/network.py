@@ -13,7 +13,7 @@ from pydantic import StrictStr, model_validator
 
 from wxgen.common.errors import InputError
 from wxgen.common.files import write_text
-from wxgen.common.text import listed
+from wxgen.common.text import some_of
 from wxgen.common.types import PathArgument
 from wxgen.common.weather import WEATHER
 from wxgen.model.dependence import Dependence
@@ -123,7 +123,7 @@ class Network(Part):
         """Where a gauge comes in `stations`."""
         if not isinstance(station, str) or station not in self._positions:
             close = difflib.get_close_matches(str(station), self.stations, n=1)
-            hint = f"did you mean {close[0]!r}?" if close else f"choose from {listed(self.stations)}"
+            hint = f"did you mean {close[0]!r}?" if close else f"choose from {some_of(self.stations)}"
             raise UnknownStation(f"the network has no station {station!r}; {hint}")
         return self._positions[station]
 
@@ -155,7 +155,7 @@ class Network(Part):
     def __repr__(self) -> str:
         # A run is named after this, so it has to differ wherever two networks do.
         title = f"{self.name}: " if self.name else ""
-        return f"<Network {title}{len(self)} gauges ({listed(self.stations)}), {self._checksum[:32]}>"
+        return f"<Network {title}{len(self)} gauges ({some_of(self.stations)}), {self._checksum[:32]}>"
 
     __str__ = __repr__
 

@@ -1,7 +1,7 @@
 """Which stations a caller asks for, and when two spellings name the same one."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, TypeVar
@@ -23,10 +23,6 @@ def station_key(name: str) -> str:
     ('saojose', '123', False)
     """
     return re.sub(r"(?<!\d) | (?!\d)|^0+(?=.)", "", words(_DRESS.sub("", name.strip()))) or name
-
-
-def some_of(names: Sequence[str], most: int = 10) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 class NameIndex(Generic[_Named]):

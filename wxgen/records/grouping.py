@@ -3,8 +3,9 @@
 from collections import Counter
 
 from wxgen.common.errors import InputError, warn
+from wxgen.common.text import some_of
 from wxgen.common.weather import RAIN
-from wxgen.records.choice import Choice, NameIndex, some_of, station_key
+from wxgen.records.choice import Choice, NameIndex, station_key
 from wxgen.records.parts import LABELS, Part, StationParts
 from wxgen.records.tables.words import words
 

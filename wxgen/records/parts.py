@@ -8,8 +8,9 @@ from typing import Any
 import xarray as xr
 
 from wxgen.common.errors import InputError, warn
+from wxgen.common.text import some_of
 from wxgen.common.weather import RAIN
-from wxgen.records.choice import Choice, some_of
+from wxgen.records.choice import Choice
 from wxgen.records.files import File
 from wxgen.records.formats.agencies import SWAT
 from wxgen.records.notes import noting

@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 
 from wxgen.common.errors import InputError, warn
+from wxgen.common.text import some_of
 from wxgen.common.types import Array
 from wxgen.common.weather import RAIN, WEATHER
 from wxgen.records import room
-from wxgen.records.choice import some_of
 from wxgen.records.joining import SITE
 from wxgen.records.quality.clock import MOST_STEPS, Grid
 from wxgen.records.readings import NotHeldError

@@ -9,10 +9,10 @@ from typing import Any
 import xarray as xr
 
 from wxgen.common.errors import InputError, warn
-from wxgen.common.text import existing_file
+from wxgen.common.text import existing_file, some_of
 from wxgen.common.types import PathArgument
 from wxgen.common.weather import RAIN, WEATHER
-from wxgen.records.choice import Choice, some_of
+from wxgen.records.choice import Choice
 from wxgen.records.files import files_of
 from wxgen.records.grouping import chosen_stations
 from wxgen.records.joining import join

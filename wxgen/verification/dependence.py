@@ -86,11 +86,10 @@ def _series(name: str, values: Array, axis: Axis) -> Iterator[tuple[str, Array, 
         yield f"monthly {name}", months, 12 * np.arange(len(starts))
         return
     if axis.steps_a_day > 1:
-        yield "timing", np.sqrt(values), starts
-        values, edges = (
-            values.reshape(len(values), -1, axis.steps_a_day).sum(axis=2),
-            edges // axis.steps_a_day,
-        )
+        steps = values.reshape(len(values), -1, axis.steps_a_day)
+        values, edges = steps.sum(axis=2), edges // axis.steps_a_day
+        shares = steps / np.where(values > 0, values, 1)[..., None]
+        yield "timing", np.sqrt(shares).reshape(len(values), -1), starts
     yield "wet days", (values > 0).astype(np.float32), edges[:-1:12]
     yield "daily rain", np.sqrt(values), edges[:-1:12]
     yield "monthly rain", np.sqrt(np.add.reduceat(values, edges[:-1], axis=1)), 12 * np.arange(len(starts))

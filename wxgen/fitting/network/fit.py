@@ -12,7 +12,7 @@ import numpy as np
 from wxgen.common import defaults
 from wxgen.common.defaults import FitOptions
 from wxgen.common.errors import InputError, warn
-from wxgen.common.text import listed
+from wxgen.common.text import some_of
 from wxgen.comparison.pairs import DailySeries, in_common, off_diagonal
 from wxgen.ensemble.streaming import map_each
 from wxgen.fitting.network.rain import fit_rain_dependence
@@ -97,7 +97,7 @@ def _check_lengths(stations: Stations) -> None:
     counts = dict(zip(stations.names, known.sum(axis=1).tolist(), strict=True))
     if short := [f"{name} has {days}" for name, days in counts.items() if days < FEWEST_DAYS]:
         raise InputError(
-            f"a gauge of a network needs {FEWEST_DAYS} whole days, and {listed(short, 20)}; leave out what "
+            f"a gauge of a network needs {FEWEST_DAYS} whole days, and {some_of(short, 20)}; leave out what "
             "is too short, with stations"
         )
     if off_diagonal(in_common(known, known)).max() < _FEWEST_SHARED_DAYS:
@@ -141,7 +141,7 @@ def _alike(fits: list[Fit], cascades: Cascades | None, notes: list[str]) -> list
     """With their cascades, and without any variable that some gauge could not be given. `notes` gains why."""
     shared = set.intersection(*(set(each.model.variables) for each in fits))
     for name in dict.fromkeys(name for each in fits for name in each.model.variables if name not in shared):
-        lacking = listed(each.model.name for each in fits if name not in each.model.variables)
+        lacking = some_of(each.model.name for each in fits if name not in each.model.variables)
         remedy = "; computing it needs every gauge's latitude" if name == "pet" else ""
         notes.append(f"{name} was left out, since it could not be fitted at {lacking}{remedy}.")
     fits = [each.keeping(shared) for each in fits]
@@ -164,7 +164,7 @@ def _grouped(notes: Iterable[str], names: Sequence[str]) -> tuple[str, ...]:
         text
         if not name
         else f"{name}: {text}"
-        + (f" Likewise {listed((each for each, _ in others), len(names))}." if others else "")
+        + (f" Likewise {some_of((each for each, _ in others), len(names))}." if others else "")
         for (name, text), *others in groups.values()
     )
 

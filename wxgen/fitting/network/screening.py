@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wxgen.common.text import listed
+from wxgen.common.text import some_of
 from wxgen.common.types import Array
 from wxgen.comparison.maxima import year_starts
 from wxgen.comparison.pairs import anomalies, correlations, in_common, off_diagonal
@@ -40,7 +40,7 @@ def doubts_of(stations: Stations) -> list[str]:
 
 def _years_in_words(years: Array) -> str:
     runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
-    return listed(f"{run[0]} to {run[-1]}" if len(run) > 1 else run[0] for run in runs)
+    return some_of(f"{run[0]} to {run[-1]}" if len(run) > 1 else run[0] for run in runs)
 
 
 def _copies(stations: Stations, correlation: Array) -> list[str]:
@@ -129,7 +129,7 @@ def _little_overlap(stations: Stations, shared: Array) -> list[str]:
         if np.isfinite(off_diagonal(stations.distances)[few]).all()
         else "the other pairs. With the gauges' locations they would borrow by distance."
     )
-    return [f"Some gauges have few wet days in common ({listed(pairs, 4)}), so they borrow from {remedy}"]
+    return [f"Some gauges have few wet days in common ({some_of(pairs, 4)}), so they borrow from {remedy}"]
 
 
 def nearest(stations: Stations, own: int, others: Sequence[int]) -> int:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wxgen.common.errors import InputError
-from wxgen.common.text import listed
+from wxgen.common.text import some_of
 from wxgen.common.types import Array
 from wxgen.comparison.pairs import DailySeries, correlations, in_common
 from wxgen.ensemble.streaming import map_each
@@ -84,7 +84,7 @@ def fit_cascades(
     ):
         notes.append(
             "Gauges without enough sub-daily rain of their own borrow a cascade: "
-            f"{listed(borrowers, len(stations))}."
+            f"{some_of(borrowers, len(stations))}."
         )
     measured = able[:: math.ceil(len(able) / _MOST_GAUGES)]
     strength = _fit_strength(fine.select(measured), [fitted[each] for each in measured])

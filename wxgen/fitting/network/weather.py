@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wxgen.common.text import listed
+from wxgen.common.text import some_of
 from wxgen.common.types import Array
 from wxgen.common.weather import WEATHER
 from wxgen.common.year import DAYS
@@ -48,7 +48,7 @@ def with_borrowed_weather(stations: Stations) -> tuple[Stations, list[str]]:
             height = f" ({rise:+.1f} degC for the height)" if rise else ""
             borrowers.append(f"{stations.names[own]} borrows it from {stations.names[lender]}{height}")
         if borrowers:
-            notes.append(f"Not every gauge has a whole year of {name}: {listed(borrowers, len(records))}.")
+            notes.append(f"Not every gauge has a whole year of {name}: {some_of(borrowers, len(records))}.")
     weather = tuple(replace(each, values=_uncrossed(own)) for each, own in zip(records, values, strict=True))
     return replace(stations, weather=weather), notes
 

@@ -12,6 +12,7 @@ from wxgen.common.types import Array
 from wxgen.common.weather import RAIN
 from wxgen.records.readings import NotHeldError, Options, Status
 from wxgen.records.tables import words as vocabulary
+from wxgen.records.tables.column_kinds import Header, header_kind
 from wxgen.records.tables.site import OR_AS_NETWORK
 from wxgen.records.tables.table import NUMBER, Column, Table
 from wxgen.records.tables.words import stated_units, words
@@ -126,6 +127,11 @@ def choose_column(table: Table, taken: Sequence[Column], options: Options) -> Co
         for c in possible
         if not vocabulary.OTHER_WEATHER.search(c.words) and c.sample and not _counts_rows(c)
     ]
+    if options.station and len(own := [c for c in others if c.words == words(options.station)]) == 1:
+        return own[0]
+    # Regensburg is one gauge of a wide table, and not its rain.
+    if len(possible) > 2 and not any(header_kind(column.name) is Header.RAIN for column in named):
+        named = [column for column in named if stated_units(column.name)[0]]
     likely = (
         named
         or [column for column in possible if vocabulary.AMOUNT.search(column.words) and len(possible) == 1]
