@@ -18,7 +18,7 @@ FILES = {
     "Germany": ("germany", "germany"),
     "Franconia": ("franconia-hourly", "franconia-hourly"),
 }
-MEMBERS = 40
+MEMBERS = 100
 Measure = Callable[[pd.DataFrame], pd.Series]
 
 
@@ -38,7 +38,7 @@ def days_of(record: xr.Dataset) -> xr.DataArray:
 def catchment(gauges: pd.DataFrame) -> pd.Series:
     """By the normal-ratio method, where two thirds of the gauges report."""
     known, normals = gauges.notna(), gauges.mean()
-    mean = gauges.sum(axis=1) / (known @ normals) * normals.mean()
+    mean = gauges.sum(axis=1) / (known * normals).sum(axis=1) * normals.mean()
     return mean.where(known.mean(axis=1) >= 2 / 3)
 
 

@@ -67,3 +67,13 @@ def test_a_cascade_of_format_1_opens_whole_and_its_seed_makes_it_again():
         assert (wxgen.models_of(stored), stored.tasmax.dims) == (model, ("realization", "day"))
         outcome = wxgen.verify(stored)
         assert (outcome.passed, outcome.reproduced) == (True, True)
+
+
+def test_a_network_of_format_1_opens_whole_and_its_seed_makes_it_again():
+    network = wxgen.load_model(HERE / "format-1-network.toml")
+    assert (network.stations[2], network["007"].elevation, network.dependence.lag) == ("007", 900, 0.6)
+    assert np.asarray(network.dependence.occurrence[2])[2].tolist() == [0.3, 0.4, 1]
+    with wxgen.open_ensemble(HERE / "format-1-network.nc") as stored:
+        assert (wxgen.models_of(stored), stored.pet.dims) == (network, ("realization", "station", "day"))
+        outcome = wxgen.verify(stored)
+        assert (outcome.passed, outcome.reproduced) == (True, True)

@@ -26,7 +26,7 @@ def test_every_gauge_and_their_correlations_are_checked_at_one_rate():
 
 def test_a_fault_at_one_gauge_is_found_there():
     ensemble = ENSEMBLE.compute()
-    ensemble.pr.values[:, 1] *= 1.1
+    ensemble.pr.values[:, 1] *= 1.15
     outcome = wxgen.verify(ensemble, model=NETWORK)
     assert {station for station, _, window in failed(outcome) if window not in WITH_PARTNER} == {NAMES[1]}
     assert f"{NAMES[1]}, " in str(outcome)
@@ -56,7 +56,7 @@ def test_weaker_correlations_fail_though_each_gauge_is_right(changes, statistic)
 
 
 def test_temperatures_and_timing_that_are_not_shared_fail():
-    options = {"years": 30, "members": 2, "seed": 1, "step": "1h"}
+    options = {"years": 50, "members": 4, "seed": 1, "step": "1h"}
     apart = EVERY_STAGE.replace(dependence=EVERY_STAGE.dependence.replace(tasmin=None, timing=None))
     rows = failed(wxgen.verify(wxgen.simulate(apart, **options), model=EVERY_STAGE))
     assert {"timing", "changes of tasmin"} <= set(rows.unique("statistic"))

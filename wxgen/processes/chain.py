@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from wxgen.common.errors import InputError
+from wxgen.common.rows import distinct_rows
 from wxgen.common.types import Array
 from wxgen.common.year import DAYS, FEBRUARY_28
 from wxgen.kernels import chain, plan, words
@@ -47,10 +48,8 @@ class ChainProcess(Process):
     @cached_property
     def states(self) -> HiddenStates:
         mixing, wet_before = self.level_mixing(), self._wet_before
-        chances, regime = np.unique(
-            np.hstack([self._after_dry, self._after_wet]), axis=0, return_inverse=True
-        )
-        wet, regimes = chances.reshape(len(chances), 2, -1), regime.ravel().tolist()
+        chances, _, regime = distinct_rows(np.hstack([self._after_dry, self._after_wet]))
+        wet, regimes = chances.reshape(len(chances), 2, -1), regime.tolist()
         transitions = np.einsum("ab,ripb->raibp", mixing, np.stack([1 - wet, wet], axis=2))
         transitions = transitions.reshape(len(wet), 2 * len(mixing), -1)
         start = np.tile([1 - wet_before, wet_before], len(mixing)) / len(mixing)
@@ -121,6 +120,8 @@ def _settle(transitions: Array, regimes: list[int], start: Array) -> Array:
     spans = zip(runs[:-1], np.diff(runs), strict=True)
     years = reduce(np.matmul, (np.linalg.matrix_power(transitions[regimes[day]], n) for day, n in spans))
     for _ in range(30):
+        if np.ptp(years, axis=0).max() < 1e-16:
+            break
         years = years @ years
         years /= years.sum(axis=1, keepdims=True)
     chances = np.empty((DAYS, len(start)))

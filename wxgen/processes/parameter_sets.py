@@ -3,6 +3,7 @@
 import numpy as np
 
 from wxgen.common.errors import InputError
+from wxgen.common.rows import distinct_rows
 from wxgen.common.types import Array
 from wxgen.common.year import DAYS, LEAP_YEAR_DAYS
 from wxgen.kernels import plan
@@ -19,14 +20,12 @@ class ParameterSets:
         parameters = [*occurrence, model.depth_scales(), model.depth.forms()]
         if model.duration:
             parameters += [model.duration.scales(), model.duration.forms()]
-        _, self._sample_days, regime_of_day = np.unique(
-            np.column_stack(parameters), axis=0, return_index=True, return_inverse=True
-        )
+        _, self._sample_days, regime_of_day = distinct_rows(np.column_stack(parameters))
         self._side = LEVELS if model.wetness else 1
         self._stride = LEVEL_STRIDE if model.wetness else 1
         regimes = np.full((2, PADDED_YEAR), len(self._sample_days))
-        regimes[0, :DAYS] = regime_of_day.ravel()
-        regimes[1, : DAYS + 1] = regime_of_day.ravel()[LEAP_YEAR_DAYS]
+        regimes[0, :DAYS] = regime_of_day
+        regimes[1, : DAYS + 1] = regime_of_day[LEAP_YEAR_DAYS]
         wetness = model.wetness or Wetness()
         self.days = plan.Days(
             first_set=(regimes * self._side * self._stride).astype(np.uint32),
@@ -44,7 +43,7 @@ class ParameterSets:
         return sets.ravel()
 
     def variates(self, law: Variate, scales: Array) -> plan.Variates:
-        forms, table_of_day = np.unique(law.forms(), axis=0, return_inverse=True)
+        forms, _, table_of_day = distinct_rows(law.forms())
         tables = law.tables([tuple(form) for form in forms])
         first = self.lay_out((table_of_day * len(tables.rows) // len(forms)).astype(np.uint32))
         if not np.isfinite(tables.rows).all():

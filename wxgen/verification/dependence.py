@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import dask.array as da
 import numpy as np
@@ -29,15 +30,38 @@ _SEED, _MEMBER_YEARS = 0x5EED0FC0FFEE, 20
 _FEWEST_YEARS, _MOST_YEARS, _YEARS_OF_STEPS = 300, 3000, 200
 _ROUNDING = 1e-5
 
-# By statistic and partner, as (station, [years, sum, sum of squares, least, most]) of each year's difference.
-Moments = dict[tuple[str, str], Array]
+
+class Moments(NamedTuple):
+    """For each station, of one difference in each year: sums over the `years`, sums over the `pairs` of
+    successive years of its squared `changes`, and its extremes."""
+
+    years: Array
+    total: Array
+    squares: Array
+    pairs: Array
+    changes: Array
+    least: Array
+    most: Array
+
+    @classmethod
+    def of(cls, yearly: Array) -> "Moments":
+        years = np.full(len(yearly), yearly.shape[1])
+        total, squares, changes = (each.sum(axis=1) for each in (yearly, yearly**2, np.diff(yearly) ** 2))
+        return cls(years, total, squares, years - 1, changes, yearly.min(axis=1), yearly.max(axis=1))
+
+    def joined(self, other: "Moments") -> "Moments":
+        sums = Moments(*np.add(self, other))
+        return sums._replace(
+            least=np.minimum(self.least, other.least), most=np.maximum(self.most, other.most)
+        )
 
 
-def merged(first: Moments, second: Moments) -> Moments:
-    def both(one: Array, other: Array) -> Array:
-        return np.column_stack([(one + other)[:, :3], np.fmin(one, other)[:, 3], np.fmax(one, other)[:, 4]])
+# By statistic and partner.
+Counts = dict[tuple[str, str], Moments]
 
-    return first | {key: both(first[key], each) if key in first else each for key, each in second.items()}
+
+def merged(first: Counts, second: Counts) -> Counts:
+    return first | {key: first[key].joined(each) if key in first else each for key, each in second.items()}
 
 
 @dataclass(frozen=True)
@@ -48,8 +72,8 @@ class Differences:
     names: tuple[str, ...]
     share: float = 1.0
 
-    def __call__(self, block: Block, rows: slice | None = None) -> Moments:
-        axis, found = block.axis, Moments()
+    def __call__(self, block: Block, rows: slice | None = None) -> Counts:
+        axis, found = block.axis, Counts()
         axis = axis.part(0, int(axis.new_year(axis.years.start + math.ceil(self.share * len(axis.years)))))
         for member in range(math.ceil(len(block.members) * min(self.share * len(block.axis.years), 1))):
             for name in self.names:
@@ -60,7 +84,7 @@ class Differences:
 
     def _moments(
         self, statistic: str, values: Array, starts: Array
-    ) -> Iterator[tuple[tuple[str, str], Array]]:
+    ) -> Iterator[tuple[tuple[str, str], Moments]]:
         partners = {_NEIGHBOUR: values[self.neighbours]}
         if len(values) > 2:
             partners[_OTHERS] = (values.sum(axis=0) - values) / np.float32(len(values) - 1)
@@ -68,8 +92,7 @@ class Differences:
             years = np.nan_to_num(
                 np.add.reduceat(np.square(values - theirs), starts, axis=1).astype(float), posinf=0
             )
-            sums = [np.full(len(years), len(starts)), years.sum(axis=1), np.square(years).sum(axis=1)]
-            yield (statistic, partner), np.column_stack([*sums, years.min(axis=1), years.max(axis=1)])
+            yield (statistic, partner), Moments.of(years)
 
 
 def _series(name: str, values: Array, axis: Axis) -> Iterator[tuple[str, Array, Array]]:
@@ -107,7 +130,7 @@ class DependenceChecks:
         progress: bool | None,
     ) -> None:
         self._axis, self._networks, self._sizes = members.axis, networks, np.bincount(model_of)
-        self._positions, self._progress, self._found = list(positions), progress, Moments()
+        self._positions, self._progress, self._found = list(positions), progress, Counts()
         years = len(members.axis.years) * len(members.numbers)
         most = _MOST_YEARS if members.axis.steps_a_day == 1 else _YEARS_OF_STEPS
         self._reference_years = min(max(years, _FEWEST_YEARS), most)
@@ -118,7 +141,7 @@ class DependenceChecks:
     def counter(self) -> Differences:
         return Differences(self._count.neighbours, self._count.names, self._share)
 
-    def add(self, counted: Moments) -> None:
+    def add(self, counted: Counts) -> None:
         self._found = merged(self._found, counted)
 
     def judge(self, stations: Sequence[str]) -> pd.DataFrame:
@@ -129,41 +152,57 @@ class DependenceChecks:
             for network in self._networks[:20]
             for gauge in network.gauges[:20]
         )
-        tables = {}
-        for key, own in self._found.items():
-            years, sums, squares, least, most = np.transpose([each[key] for each in references], (2, 0, 1))
-            means = sums / years
-            expected, variance = weights @ means, weights @ ((squares - sums * means) / (years - 1))
-            gap = np.abs(own[:, 1] / own[:, 0] - expected)
-            scale = inflation * (1 / own[:, 0] + weights**2 @ (1 / years))
-            # Bernstein's bound. A year's reach is not known, so it is taken as twice the reference's
-            # furthest.
-            reach = 2 * np.maximum(most - means, means - least).max(axis=0) + _ROUNDING * expected
-            beyond = np.maximum(gap - _ROUNDING * expected - 1e-6, 0)
-            exponent = beyond**2 / np.maximum(2 * scale * (variance + reach * beyond / 3), 1e-300)
-            # The reference may hold none of a rare thing, and then cannot say how rare it is.
-            p_value = np.where(
-                expected > 0,
-                np.minimum(2 * np.exp(-exponent), 1),
-                np.minimum(own[:, 0] / years.sum(axis=0), 1) + (gap == 0),
-            )
-            tables[key] = pd.DataFrame(
-                {"gap": gap / np.where(expected > 0, expected, 1), "p_value": np.minimum(p_value, 1)},
+        tables = {
+            key: pd.DataFrame(
+                _test(
+                    own, Moments(*np.stack([each[key] for each in references], axis=1)), weights, inflation
+                ),
                 list(stations),
             )
+            for key, own in self._found.items()
+        }
         return pd.concat(tables, names=["statistic", "window", "station"]).reorder_levels([2, 0, 1])
 
-    def _references(self) -> list[Moments]:
+    def _references(self) -> list[Counts]:
         count, years = len(self._networks), self._axis.years.start
         axis = Axis.of_years(self._axis.calendar, self._axis.steps_a_day, range(years, years + _MEMBER_YEARS))
         each = math.ceil(self._reference_years / count / _MEMBER_YEARS)
         steps = plan_chunks(1, axis, stations=len(self._networks[0]))[1]
         make = partial(_reference, self._networks, self._positions, axis, self._count)
         shapes = da.broadcast_to(da.zeros((), dtype=bool), (count * each, axis.size), (1, steps))
-        references = [Moments() for _ in self._networks]
+        references = [Counts() for _ in self._networks]
         for model, counted in stream(shapes, make, label="Correlating", progress=self._progress):
             references[model] = merged(references[model], counted)
         return references
+
+
+def _test(found: Moments, reference: Moments, weights: Array, inflation: float) -> dict[str, Array]:
+    """The `reference` is (network, station), and each network has its `weights` in the ensemble.
+
+    `inflation` is the most by which wetness multiplies a variance, if each year is as like the next as can
+    be.
+    """
+    means = reference.total / reference.years
+    expected = weights @ means
+    variance = np.maximum(
+        weights @ ((reference.squares - reference.total * means) / (reference.years - 1)), 1e-300
+    )
+    pairs = np.maximum(reference.pairs.sum(axis=0), 1)
+    memory = np.clip(1 - reference.changes.sum(axis=0) / pairs / (2 * variance) + 3 / np.sqrt(pairs), 0, 1)
+    scale = (1 + (inflation - 1) * memory) * (1 / found.years + weights**2 @ (1 / reference.years))
+    gap = np.abs(found.total / found.years - expected)
+    # Bernstein's bound, with a year's reach taken from the reference's furthest.
+    reach = np.maximum(reference.most - means, means - reference.least).max(axis=0)
+    beyond = np.maximum(gap - _ROUNDING * (expected + 1), 0)
+    p_value = 2 * np.exp(-(beyond**2) / np.maximum(2 * scale * (variance + reach * beyond / 3), 1e-280))
+    # A year that differs at all may be too rare for the reference to hold, and one such proves nothing.
+    rare = (expected == 0) & (
+        found.total <= 10 * found.most * np.maximum(found.years / reference.years.sum(axis=0), 1)
+    )
+    return {
+        "gap": gap / np.where(expected > 0, expected, 1),
+        "p_value": np.where(rare, 1, np.minimum(p_value, 1)),
+    }
 
 
 def _reference(
@@ -173,7 +212,7 @@ def _reference(
     count: Differences,
     chunk: Array,
     origin: Origin,
-) -> tuple[int, Moments]:
+) -> tuple[int, Counts]:
     member, part = np.array(origin[:1]), axis.part(origin[1], origin[1] + chunk.shape[1])
     block = make_block(networks, member % len(networks), member, part, _SEED, count.names)
     return origin[0] % len(networks), count(block.at(positions))

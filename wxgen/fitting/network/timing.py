@@ -9,6 +9,7 @@ import numpy as np
 from wxgen.common.errors import InputError
 from wxgen.common.text import some_of
 from wxgen.common.types import Array
+from wxgen.common.year import DAYS
 from wxgen.comparison.pairs import DailySeries, correlations, in_common
 from wxgen.ensemble.streaming import map_each
 from wxgen.fitting.cascade import fit_cascade
@@ -34,6 +35,7 @@ from wxgen.records.network import Stations, as_stations, distances_between
 # Each costs a random draw for every split. So many describe a catchment, though not a country's every pair.
 _PATTERNS = 5
 _GAUGE_YEARS, _MOST_GAUGES, _HALVINGS, _SEED = 500, 24, 6, 0
+_PEAKS_A_YEAR, _FEWEST_PEAKS = 2, 10
 # By the minutes that are split: round values of a fit to eight hourly gauges in Franconia, 50 km across.
 _USUAL_STRENGTH = {120: 0.6, 360: 1.0, 1440: 1.6}
 
@@ -141,10 +143,15 @@ def patterns_of(stations: Stations) -> Array:
     return np.trunc(1000 * patterns / lengths) / 1000 + 0.0
 
 
-def _coincidence(rain: Array) -> float:
-    """Of (station, ...): how much of the variance of the gauges' sum comes from their raining at once."""
-    own = np.square(rain).sum(dtype=float)
-    return float(np.square(rain.sum(axis=0)).sum(dtype=float) / own - 1) if own else 0.0
+def _coincidence(rain: Array, peaks: int) -> float:
+    """Of (station, run, day, part): how large the gauges' sum gets, in its SD and on its `peaks` wettest
+    days.
+
+    Heavy rain is the more local, so no one strength gives both, and the two count alike.
+    """
+    total = rain.sum(axis=0)
+    spread = np.sqrt(np.square(total).sum(dtype=float) / np.square(rain).sum(dtype=float))
+    return float(spread * np.sort(total.max(axis=2), axis=1)[:, -peaks:].mean())
 
 
 def _fit_strength(fine: Stations, cascades: Sequence[Cascade]) -> list[float] | None:
@@ -160,6 +167,8 @@ def _fit_strength(fine: Stations, cascades: Sequence[Cascade]) -> list[float] | 
         [np.nan_to_num(each.steps[kept] + 0 * each.daily[kept, None]) for each in fine.gauges]
     )
     patterns, strength = patterns_of(fine).tolist(), list[float]()
+
+    peaks = max(round(_PEAKS_A_YEAR * np.isfinite(fine.daily).any(axis=0).sum() / DAYS), _FEWEST_PEAKS)
 
     def split(trial: float, edges: Array) -> Array:
         timing, step = Timing(patterns=patterns, strength=[*strength, trial]), int(np.gcd.reduce(edges))
@@ -177,13 +186,19 @@ def _fit_strength(fine: Stations, cascades: Sequence[Cascade]) -> list[float] | 
             for station, each in enumerate(cascades)
         ]
         return np.add.reduceat(
-            np.reshape(made, (len(made), -1, edges[-1] // step)), edges[:-1] // step, axis=2
+            np.reshape(made, (len(made), len(runs), len(kept), -1)), edges[:-1] // step, axis=3
         )
 
     for edges in partitions(finest)[1:]:
-        wanted, low, high = _coincidence(np.add.reduceat(recorded, edges[:-1] // finest, axis=2)), 0.0, 2.0
+        wanted, low, high = (
+            _coincidence(np.add.reduceat(recorded[:, None], edges[:-1] // finest, axis=3), peaks),
+            0.0,
+            2.0,
+        )
         for _ in range(_HALVINGS):
             middle = (low + high) / 2
-            low, high = (middle, high) if _coincidence(split(middle, edges)) < wanted else (low, middle)
+            low, high = (
+                (middle, high) if _coincidence(split(middle, edges), peaks) < wanted else (low, middle)
+            )
         strength.append(round((low + high) / 2, 2))
     return strength

@@ -72,10 +72,7 @@ def without_seasons(values: Array, day: Array) -> DailySeries:
 
 
 def _agreement(series: DailySeries) -> Array:
-    """The correlations of days within their months, and of the months."""
-    lengths = np.diff(series.month_starts, append=len(series.day))
-    within = series.anomalies - np.repeat(np.nan_to_num(series.monthly), lengths, axis=1)
-    return np.array([correlations(within), correlations(series.monthly)])
+    return np.array([correlations(series.anomalies), correlations(series.monthly)])
 
 
 def _recorded(records: Sequence[DailyWeather], name: str, distances: Array) -> Array:
