@@ -1,5 +1,6 @@
 """`idf`: design depths by duration and return period."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from scipy import optimize, stats
 
 from wxgen.common import defaults, require
 from wxgen.common.errors import InputError, warn
+from wxgen.common.text import listed
 from wxgen.common.types import Array
 from wxgen.common.units import seconds_in
 from wxgen.common.weather import RAIN
@@ -19,18 +21,20 @@ from wxgen.engine.axis import format_step
 from wxgen.ensemble.members import Members, scenarios_of
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset, is_ensemble
 from wxgen.ensemble.provenance import DISAGGREGATED, ONE_SERIES
-from wxgen.records.gauge import Gauge, RecordArgument
+from wxgen.ensemble.stations import STATION
+from wxgen.records.gauge import Gauge
+from wxgen.records.network import NetworkArgument, as_stations, is_network
 from wxgen.records.station import rain_in_mm
 
 FEWEST_YEARS = 5
 _LONGEST_DAYS = 90
 _LEAST_OF_A_MONTH = 0.75
 # So that the maxima fit in memory. They give the 10,000-year depth from its 200 largest.
-_MOST_YEARS = 2_000_000
+_MOST_YEARS, _MOST_GAUGE_YEARS = 2_000_000, 20_000_000
 
 
 def idf(
-    source: RecordArgument | EnsembleArgument,
+    source: NetworkArgument | EnsembleArgument,
     *,
     durations: Sequence[Any] | None = None,
     return_periods: Sequence[float] | None = None,
@@ -49,6 +53,7 @@ def idf(
     ----------
     source
         A record in mm; or an ensemble or its file. Years with under 85% of their steps known are left out.
+        A network gives each gauge's own curves; for the catchment's, give `wxgen.areal` of it.
     durations
         Whole numbers of steps, such as "10min", "6h" or "1D", up to 90 days. By default, the usual ones that
         the step allows. A sum of few steps misses the peak that straddles them, and is not corrected for it.
@@ -62,7 +67,8 @@ def idf(
     Returns
     -------
     xarray.Dataset
-        `depth`, `low` and `high` in mm, on `duration` and `return_period`, after any `scenario`.
+        `depth`, `low` and `high` in mm, on `duration` and `return_period`, after any `scenario` and
+        `station`. With stations, `years` is a coordinate, and a gauge with too few of them has NaN.
 
     Examples
     --------
@@ -74,9 +80,11 @@ def idf(
     coverage = require.number("coverage", coverage, 0, 1, exclusive=True)
     periods = None if return_periods is None else checked_periods(return_periods)
     if not is_ensemble(source):
+        if is_network(source):
+            return _network_idf(source, durations, periods, coverage)
         return record_idf(rain_in_mm(source), durations, periods, coverage)
     found = {
-        name: ensemble_idf(Members.of(each, [RAIN]), durations, periods, coverage, progress)
+        name: ensemble_idf(Members.of(each, [RAIN], stations=True), durations, periods, coverage, progress)
         for name, each in scenarios_of(as_dataset(source)).items()
     }
     return (
@@ -144,8 +152,47 @@ def ensemble_idf(
     progress: bool | None = None,
     most_years: int = _MOST_YEARS,
 ) -> xr.Dataset:
-    lengths, steps_a_day = lengths_of(durations, members.axis.steps_a_day), members.axis.steps_a_day
+    lengths = lengths_of(durations, members.axis.steps_a_day)
+    most_years = min(most_years, _MOST_GAUGE_YEARS // math.prod(members.station_shape))
     maxima = ensemble_maxima(first_years(members, most_years), lengths, progress)
+    curves = [_gauge_idf(members, own, lengths, periods, coverage) for own in maxima.swapaxes(0, 1)]
+    return _by_station(curves, members.dataset) if members.station_shape else curves[0]
+
+
+def _by_station(curves: list[xr.Dataset], source: xr.Dataset) -> xr.Dataset:
+    """With the names and positions of the source's stations."""
+    years = [each.attrs.pop("years") for each in curves]
+    labels = {name: each.variable for name, each in source.coords.items() if each.dims == (STATION,)}
+    return (
+        xr.concat(curves, STATION, join="outer").assign_coords(labels).assign_coords(years=(STATION, years))
+    )
+
+
+def _network_idf(record: Any, durations: Any, periods: Array | None, coverage: float) -> xr.Dataset:
+    stations = as_stations(record[[RAIN]] if isinstance(record, xr.Dataset) and RAIN in record else record)
+    years = [int(np.isfinite(record_maxima(each, [1])).sum()) for each in stations.gauges]
+    # If even the longest is too short, it is refused as one gauge's record would be.
+    curves = {
+        name: record_idf(gauge, durations, periods, coverage, f"{name}: ")
+        for name, gauge, own in zip(stations.names, stations.gauges, years, strict=True)
+        if own >= min(FEWEST_YEARS, max(years))
+    }
+    if short := [name for name in stations.names if name not in curves]:
+        warn(f"There are no depths for {listed(short, 20)}: a GEV needs {FEWEST_YEARS} nearly whole years.")
+    blank = xr.full_like(next(iter(curves.values())), np.nan)
+    every = [
+        curves.get(name, blank).assign_attrs(years=own)
+        for name, own in zip(stations.names, years, strict=True)
+    ]
+    labels = xr.Dataset(coords=getattr(record, "coords", {STATION: list(stations.names)}))
+    return _by_station(every, labels)
+
+
+def _gauge_idf(
+    members: Members, maxima: Array, lengths: list[int], periods: Array | None, coverage: float
+) -> xr.Dataset:
+    """From (member, year, length)."""
+    steps_a_day = members.axis.steps_a_day
     if members.dataset.attrs.get(DISAGGREGATED) != ONE_SERIES:
         return _ranked_idf(maxima.reshape(-1, len(lengths)), lengths, steps_a_day, periods, coverage)
     # Every member has the same days, so together they are no longer a sample than one is.
@@ -179,25 +226,33 @@ def _ranked_idf(
     )
 
 
-def record_idf(gauge: Gauge, durations: Any, periods: Array | None, coverage: float) -> xr.Dataset:
+def record_idf(
+    gauge: Gauge, durations: Any, periods: Array | None, coverage: float, whose: str = ""
+) -> xr.Dataset:
+    """Its warnings begin with `whose`."""
     lengths = lengths_of(durations, gauge.steps_a_day)
     maxima = record_maxima(gauge, lengths).astype(float)
     whole = np.isfinite(maxima[:, 0])
-    curves = _gev_idf(np.sort(maxima[whole], axis=0), lengths, gauge.steps_a_day, periods, coverage)
+    curves = _gev_idf(np.sort(maxima[whole], axis=0), lengths, gauge.steps_a_day, periods, coverage, whose)
     days = whole[gauge.year - gauge.year[0]]
     known = np.bincount(gauge.month[days], np.isfinite(gauge.steps[days]).mean(axis=1), 12) / (
         whole.sum() * MONTH_LENGTHS
     )
     if months := [MONTH_NAMES[month] for month in np.flatnonzero(known < _LEAST_OF_A_MONTH)]:
         warn(
-            f"Much of {', '.join(months)} is missing. If the heaviest storms come then, the depths are too "
-            "low."
+            f"{whose}Much of {', '.join(months)} is missing. If the heaviest storms come then, the depths "
+            "are too low."
         )
     return curves
 
 
 def _gev_idf(
-    ranked: Array, lengths: list[int], steps_a_day: int, periods: Array | None, coverage: float
+    ranked: Array,
+    lengths: list[int],
+    steps_a_day: int,
+    periods: Array | None,
+    coverage: float,
+    whose: str = "",
 ) -> xr.Dataset:
     """From (rank, length)."""
     periods = np.array(defaults.RETURN_PERIODS, float) if periods is None else periods
@@ -208,8 +263,8 @@ def _gev_idf(
         )
     if dry := int(np.sum(ranked[:, 0] == 0)):
         warn(
-            f"{dry} of the {years} years have no rain, which a GEV cannot describe; do not rely on its "
-            "depths."
+            f"{whose}{dry} of the {years} years have no rain, which a GEV cannot describe; do not rely on "
+            "its depths."
         )
     chances = 1 - 1 / periods
     found = gev_quantiles(ranked.T, chances), *gev_ranges(ranked.T, chances, coverage)

@@ -1,5 +1,6 @@
 """Each year's largest rain in any run of so many steps, alike for records and ensembles."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -60,8 +61,9 @@ def first_years(members: Members, wanted: int) -> Members:
 
 
 def ensemble_maxima(members: Members, lengths: Sequence[int], progress: bool | None = None) -> Array:
-    """(member, year, length), for members in chunks of whole years."""
-    found = np.empty((len(members.numbers), len(members.axis.years), len(lengths)), np.float32)
+    """(member, station, year, length), for members in chunks of whole years."""
+    shape = len(members.numbers), math.prod(members.station_shape), len(members.axis.years), len(lengths)
+    found = np.empty(shape, np.float32)
     reach, earlier = max(lengths), np.empty(0, np.float32)
     for rows, year, maxima, head, tail in members.stream(
         partial(_of_block, lengths), label="Reading", progress=progress
@@ -73,11 +75,12 @@ def ensemble_maxima(members: Members, lengths: Sequence[int], progress: bool | N
                 (running[:, reach:] - running[:, reach - length : -length]).max(axis=1) for length in lengths
             ]
             maxima[:, 0] = np.maximum(maxima[:, 0], np.transpose(across))
-        found[rows, year : year + maxima.shape[1]], earlier = maxima, tail
+        found[rows, :, year : year + maxima.shape[1]] = maxima.reshape(-1, shape[1], *maxima.shape[1:])
+        earlier = tail
     return found
 
 
 def _of_block(lengths: Sequence[int], block: Block, rows: slice) -> tuple[slice, int, Array, Array, Array]:
-    axis, rain, reach = block.axis, block[RAIN][:, 0], max(lengths)
+    axis, rain, reach = block.axis, block[RAIN].reshape(-1, block.axis.size), max(lengths)
     maxima = annual_maxima(rain, axis.new_year(np.array(axis.years)), lengths, axis.steps_a_day)
     return rows, axis.years.start, maxima, rain[:, :reach].copy(), rain[:, -reach:].copy()

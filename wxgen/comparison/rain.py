@@ -13,7 +13,7 @@ from wxgen.model import Model
 
 _DRAFTS = (0.5, 0.7, 0.9)
 
-_MEANS = ("annual mean", *(f"{month} mean" for month in MONTH_NAMES))
+MEANS = ("annual mean", *(f"{month} mean" for month in MONTH_NAMES))
 _FITTED_BY_WETNESS = (
     "annual SD",
     "monthly SD",
@@ -78,4 +78,4 @@ def measure(years: Years) -> dict[tuple[str, str], float]:
 
 def fitted_rows(models: Sequence[Model]) -> list[str]:
     """Those that `fit` aims at for such models."""
-    return [*_MEANS * bool(models), *_FITTED_BY_WETNESS * any(each.wetness for each in models)]
+    return [*MEANS * bool(models), *_FITTED_BY_WETNESS * any(each.wetness for each in models)]

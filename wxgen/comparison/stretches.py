@@ -17,28 +17,40 @@ from wxgen.ensemble.members import Members
 STRETCHES = 200
 # In lengths of the record: a range needs the first, and is too narrow below the second.
 _FEWEST, _AMPLE = 2, 20
+# A network has fewer stretches, to fit in so many values; but fewer than 40 could not give a 95% range.
+_MOST_VALUES, _FEWEST_STRETCHES = 60_000_000, 40
+
+
+def stretches_within(values: int) -> int:
+    """How many stretches a network is given, where each has so many values."""
+    return min(max(_MOST_VALUES // values, _FEWEST_STRETCHES), STRETCHES)
 
 
 def read_years(members: Members, wanted: int) -> dict[str, Array]:
-    """Each variable as (member, year, 366), from the first members and years that make up `wanted` years."""
+    """Each variable as (member, year, 366), from the first members and years that make up `wanted` years.
+
+    Any stations come before the days.
+    """
     part = first_years(members, wanted)
-    axis, length = part.axis, len(part.axis.years)
-    years = {name: np.empty((len(part.numbers), length, DAYS + 1), np.float32) for name in members.arrays}
+    axis, shape = part.axis, (len(part.numbers), len(part.axis.years))
+    years = {
+        name: np.empty((*shape, math.prod(part.station_shape), DAYS + 1), np.float32)
+        for name in members.arrays
+    }
     for rows, year, found in part.stream(_as_years, label="Reading", batch=1):
         for name, days in found.items():
             years[name][rows, year - axis.years.start :][:, : days.shape[1]] = days
-    return years
+    return {name: days.reshape(*shape, *part.station_shape, DAYS + 1) for name, days in years.items()}
 
 
 def _as_years(block: Block, rows: slice) -> tuple[slice, int, dict[str, Array]]:
-    part = block.axis
+    part, years = block.axis, {}
     present = np.ones((len(part.years), DAYS + 1), bool)
     present[:, LEAP_DAY] = part.is_leap(np.array(part.years))
-    years = {
-        name: np.full((len(block.members), *present.shape), NO_SUCH_DAY, np.float32) for name in block.arrays
-    }
-    for name, days in years.items():
-        days[:, present] = daily_totals(block[name][:, 0], part)
+    for name, steps in block.arrays.items():
+        days = np.full((len(block.members) * block.stations, *present.shape), NO_SUCH_DAY, np.float32)
+        days[:, present] = daily_totals(steps.reshape(len(days), -1), part)
+        years[name] = days.reshape(len(block.members), block.stations, *present.shape).swapaxes(1, 2)
     return rows, part.years.start, years
 
 
@@ -46,9 +58,9 @@ def without_leap_day(years: Array) -> Array:
     return np.delete(years, LEAP_DAY, axis=-1)
 
 
-def spread_over(models: Array) -> Array:
+def spread_over(models: Array, stretches: int) -> Array:
     """No more models than there are stretches, taken from all through a list that may be in some order."""
-    count = min(len(models), STRETCHES)
+    count = min(len(models), stretches)
     return models[((np.arange(count) + 0.5) * len(models) / count).astype(int)]
 
 
@@ -62,9 +74,11 @@ class Stretches:
     def __init__(self, members: Members, span: int, models: Array | None = None) -> None:
         self._members, self._span, self._length = members, span, len(members.axis.whole_years)
         self._model_of = members.model_positions()
+        values = span * DAYS * math.prod(members.station_shape) * len(members.arrays)
+        self.count = stretches_within(values) if members.station_shape else STRETCHES
         positions, sizes = np.unique(self._model_of, return_counts=True)
         chosen = np.ones(len(sizes), bool) if models is None else np.isin(positions, models)
-        self._several, self.models = len(positions) > 1, spread_over(positions[chosen])
+        self._several, self.models = len(positions) > 1, spread_over(positions[chosen], self.count)
         self.years = int(sizes[chosen].sum()) * self._length
         self._years_a_model = int(sizes[chosen].min()) * self._length
 
@@ -93,32 +107,31 @@ class Stretches:
 
     def like(self, record: Array) -> list[Years]:
         """Of rain, with the gaps of a record given as (year, 366)."""
-        rains = (each[RAIN] for each in self._cut())
+        rains = (each[RAIN] for each in self.cut())
         return [Years.of(np.where(np.isnan(record) & (rain >= 0), record, rain)) for rain in rains]
 
     def like_weather(self, record: Mapping[str, Array]) -> Iterator[dict[str, Array]]:
-        """Of each variable, with its gaps in a record given as (year, 365)."""
-        for days in self._cut():
+        """Of each variable, with its gaps in a record given as (year, 365) or (year, station, 365)."""
+        for days in self.cut():
             yield {name: without_leap_day(days[name]) + 0 * own for name, own in record.items()}
 
-    def _cut(self) -> Iterator[dict[str, Array]]:
-        """They overlap if the ensemble is short."""
+    def cut(self) -> Iterator[dict[str, Array]]:
+        """Each variable as (year, 366), or (year, station, 366). They overlap if the ensemble is short."""
         models = self.models
-        each = STRETCHES // len(models)
+        each = self.count // len(models)
         most = math.ceil(each * self._span / self._length)
         rows = np.sort(np.concatenate([np.flatnonzero(self._model_of == model)[:most] for model in models]))
         years = self._read(rows, min(self._length, each * self._span))
+        length = years[RAIN].shape[1]
+        years = {name: days.reshape(-1, *days.shape[2:]) for name, days in years.items()}
         for model in models:
-            own = {
-                name: days[self._model_of[rows] == model].reshape(-1, DAYS + 1)
-                for name, days in years.items()
-            }
-            size = len(own[RAIN])
+            own = np.flatnonzero(np.repeat(self._model_of[rows] == model, length))
+            size = len(own)
             # A model with one stretch's worth gives it once, and not again from each of its years.
             count = each if size > self._span else 1
             for first in np.unique((np.arange(count) * min(self._span, size / count)).astype(int)):
-                chosen = np.arange(first, first + self._span)
-                yield {name: days.take(chosen, axis=0, mode="wrap") for name, days in own.items()}
+                chosen = own.take(np.arange(first, first + self._span), mode="wrap")
+                yield {name: days[chosen] for name, days in years.items()}
 
     def _read(self, rows: Array, length: int) -> dict[str, Array]:
         members = self._members.whole_years()

@@ -1,6 +1,7 @@
 """The rows of `compare` for rain within the day."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -50,7 +51,7 @@ class SubdailyYears:
         if rain.shape[2] > steps_a_day:
             rain = rain.reshape(*rain.shape[:2], steps_a_day, -1).sum(axis=3)
         step, count = MINUTES_A_DAY // steps_a_day, len(rain) * len(starts)
-        minutes = tuple(each for each in DURATIONS if not each % step)
+        minutes = _minutes(steps_a_day)
         maxima = annual_maxima(
             rain.reshape(len(rain), -1), starts * steps_a_day, [each // step for each in minutes], steps_a_day
         )
@@ -78,16 +79,9 @@ class SubdailyYears:
 
     @classmethod
     def of_ensemble(cls, members: Members, steps_a_day: int, years: int) -> "SubdailyYears":
-        """So many years or fewer, one member after another."""
-        part = first_years(members, min(years, _MOST_STEPS // (DAYS * members.axis.steps_a_day)))
-        blocks = list(part.stream(partial(_of_block, steps_a_day), label="Reading", batch=1))
-        joined = (
-            np.concatenate([getattr(each, name) for _, each in blocks])
-            for name in ("maxima", "sums", "cycle")
-        )
-        found = cls(blocks[0][1].minutes, *joined).take(
-            np.argsort(np.concatenate([rows for rows, _ in blocks]), kind="stable")
-        )
+        """So many years or fewer, one member after another. A network's are of its catchment mean."""
+        years = min(years, _MOST_STEPS // (DAYS * members.axis.steps_a_day))
+        found = cls(_minutes(steps_a_day), *read_by_year(members, years, partial(_of_block, steps_a_day)))
         return found.take(np.flatnonzero(np.isfinite(found.maxima[:, 0])))
 
     def __len__(self) -> int:
@@ -97,9 +91,7 @@ class SubdailyYears:
         return replace(self, maxima=self.maxima[years], sums=self.sums[years], cycle=self.cycle[years])
 
     def stretches(self, span: int) -> list["SubdailyYears"]:
-        """They overlap if the years are few."""
-        firsts = np.unique((np.arange(STRETCHES) * min(span, len(self) / STRETCHES)).astype(int))
-        return [self.take(np.arange(first, first + span) % len(self)) for first in firsts]
+        return [self.take(years) for years in stretches_among(len(self), span)]
 
     def daily_cycle(self) -> Array:
         """(season, hour): the percentage of the season's rain."""
@@ -129,11 +121,32 @@ class SubdailyYears:
         return {name: float(value) for name, value in rows.items()}
 
 
-def _of_block(steps_a_day: int, block: Block, rows: slice) -> tuple[Array, SubdailyYears]:
-    days = block.axis.days
-    rain, starts = block[RAIN].reshape(len(block.members), days.size, -1), days.new_year(np.array(days.years))
-    members = np.arange(rows.start, rows.stop).repeat(len(starts))
-    return members, SubdailyYears.of(rain, days.days_of_year(), starts, steps_a_day)
+def _minutes(steps_a_day: int) -> tuple[int, ...]:
+    return tuple(each for each in DURATIONS if not each % (MINUTES_A_DAY // steps_a_day))
+
+
+def _of_block(steps_a_day: int, block: Block) -> list[Array]:
+    days, rain = block.axis.days, block[RAIN].mean(axis=1) if block.stations > 1 else block[RAIN]
+    starts = days.new_year(np.array(days.years))
+    found = SubdailyYears.of(rain.reshape(len(rain), days.size, -1), days.days_of_year(), starts, steps_a_day)
+    return [found.maxima, found.sums, found.cycle]
+
+
+def read_by_year(members: Members, years: int, measure: Callable[[Block], list[Array]]) -> list[Array]:
+    """What `measure` gives for each member and year of a block, for so many years, one member after another."""
+    blocks = first_years(members, years).stream(partial(_with_members, measure), label="Reading", batch=1)
+    member, *found = map(np.concatenate, zip(*blocks, strict=True))
+    return [each[np.argsort(member, kind="stable")] for each in found]
+
+
+def _with_members(measure: Callable[[Block], list[Array]], block: Block, rows: slice) -> list[Array]:
+    return [np.arange(rows.start, rows.stop).repeat(len(block.axis.years)), *measure(block)]
+
+
+def stretches_among(years: int, span: int) -> list[Array]:
+    """The positions of each one's years. They overlap if the years are few."""
+    firsts = np.unique((np.arange(STRETCHES) * min(span, years / STRETCHES)).astype(int))
+    return [np.arange(first, first + span) % years for first in firsts]
 
 
 def common_steps(members: Members, gauge: Gauge | None) -> int:

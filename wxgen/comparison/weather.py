@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -132,8 +133,16 @@ def weather_in_years(record: DailyWeather, names: Collection[str]) -> dict[str, 
 
 def repeating_in(models: Sequence[Model]) -> list[str]:
     """Variables that have no spread or memory to measure."""
-    tables = models[0].weather.tables if models and models[0].weather else {}
-    return [name for name, table in tables.items() if isinstance(table, Repeating)]
+    return [name for name, table in _tables(models).items() if isinstance(table, Repeating)]
+
+
+def estimated_in(models: Sequence[Model]) -> list[str]:
+    """Variables that are fitted to a record of their own, and not computed from others."""
+    return [name for name, table in _tables(models).items() if not table.inputs]
+
+
+def _tables(models: Sequence[Model]) -> Mapping[str, Any]:
+    return models[0].weather.tables if models and models[0].weather else {}
 
 
 def measure_weather(

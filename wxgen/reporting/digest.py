@@ -4,55 +4,70 @@ import math
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from wxgen.common.errors import as_sentence, warn
 from wxgen.common.types import Array
 from wxgen.common.weather import RAIN
 from wxgen.common.year import DAYS
-from wxgen.comparison.stretches import Stretches, read_years, without_leap_day
+from wxgen.comparison.stretches import Stretches, read_years, spread_over, without_leap_day
 from wxgen.comparison.subdaily import SubdailyYears, common_steps
+from wxgen.comparison.tables import tabulate, tabulate_subdaily, tabulate_weather
 from wxgen.comparison.weather import Series, repeating_in, weather_in_years
 from wxgen.comparison.years import Years, in_years
 from wxgen.ensemble.days import all_variables, with_daily_rain
 from wxgen.ensemble.members import Members
-from wxgen.ensemble.opening import EnsembleArgument, as_dataset
-from wxgen.ensemble.stations import stored_gauges
+from wxgen.ensemble.provenance import AREAL_WEIGHTS, stored_models
+from wxgen.ensemble.stations import positions_in, stored_gauges
 from wxgen.ensemble.summary import summarize
 from wxgen.laws.states import States
 from wxgen.model import Model
+from wxgen.model.network import Network, gauges_of
 from wxgen.records.gauge import Gauge
 from wxgen.records.station import WeatherArgument, as_station
 
 # More years than this would not move a line by its own width.
 _MOST_DAYS, _MOST_STEPS = 20_000 * DAYS, 200_000_000
 _WEATHER_YEARS = 2000
+# A network's draws move its gauges together, so a few of them show which draws are central.
+_TYPICAL_GAUGES = 4
+COVERAGE = 0.95
 # Without a record, bands are for this many years.
 DEFAULT_SPAN = 50
 WEATHER, WEATHER_AND_PARAMETERS = "weather alone", "with parameter uncertainty"
 
 
 class Digest:
-    def __init__(self, ensemble: EnsembleArgument, record: WeatherArgument | None) -> None:
-        self.dataset: xr.Dataset = as_dataset(ensemble)
-        self.members = Members.of(self.dataset, [RAIN]).whole_years()
-        self.variables = all_variables(self.dataset)
+    """Of one gauge or one series. `origin` is what stretches are cut from, and what knows its models."""
+
+    def __init__(self, ensemble: xr.Dataset, record: WeatherArgument | None) -> None:
+        self.dataset = ensemble
+        self.members = self.origin = Members.of(ensemble, [RAIN]).whole_years()
+        self.variables = all_variables(ensemble)
+        self.subject = "Catchment mean" if AREAL_WEIGHTS in ensemble.attrs else None
         self.gauge: Gauge | None
         self.gauge, weather = (None, None) if record is None else as_station(record)
+        self.observed_days = None if self.gauge is None else in_years(self.gauge)
         self.observed_weather_days = weather_in_years(weather, self.variables) if weather else {}
-        self.observed_weather = {name: Series(days) for name, days in self.observed_weather_days.items()}
+
+    @cached_property
+    def observed_weather(self) -> dict[str, Series]:
+        return {name: Series(days) for name, days in self.observed_weather_days.items()}
 
     @cached_property
     def models(self) -> tuple[Model, ...]:
-        return self.members.gauges() if stored_gauges(self.dataset, first=1) else ()
+        """Of networks, those of the ensemble's first station."""
+        return self.origin.gauges() if stored_gauges(self.origin.dataset, first=1) else ()
+
+    @property
+    def most_years(self) -> int:
+        return min(_MOST_DAYS // DAYS, _MOST_STEPS // (DAYS * self.members.axis.steps_a_day))
 
     @cached_property
     def days(self) -> Array:
         """The first years of the ensemble, as (year, 366)."""
-        steps_a_year = DAYS * self.members.axis.steps_a_day
-        return read_years(self.members, min(_MOST_DAYS // DAYS, _MOST_STEPS // steps_a_year))[RAIN].reshape(
-            -1, DAYS + 1
-        )
+        return read_years(self.members, self.most_years)[RAIN].reshape(-1, DAYS + 1)
 
     @cached_property
     def weather(self) -> dict[str, Series]:
@@ -70,10 +85,6 @@ class Digest:
         return Years.of(self.days)
 
     @cached_property
-    def observed_days(self) -> Array | None:
-        return None if self.gauge is None else in_years(self.gauge)
-
-    @cached_property
     def observed(self) -> Years | None:
         return None if self.observed_days is None else Years.of(self.observed_days)
 
@@ -86,16 +97,16 @@ class Digest:
     def sources(self) -> dict[str, Stretches]:
         """Where each kind of band comes from, the widest first. A kind with too few years is left out."""
         sources = {WEATHER: self._all}
-        if len(np.unique(self.members.model_positions())) > 1:
+        if len(np.unique(self.origin.model_positions())) > 1:
             sources = {WEATHER_AND_PARAMETERS: self._all}
             if self.models and self._all.enough:
-                central = _most_central(stored_gauges(self.dataset), self._all.models)
-                sources[WEATHER] = Stretches(self.members, len(self._gaps), central)
+                central = _most_central(self.origin.dataset, self._all.models)
+                sources[WEATHER] = Stretches(self.origin, len(self._gaps), central)
         return {name: each for name, each in sources.items() if each.enough}
 
     @cached_property
     def _all(self) -> Stretches:
-        return Stretches(self.members, len(self._gaps))
+        return Stretches(self.origin, len(self._gaps))
 
     @property
     def shortage(self) -> str | None:
@@ -114,12 +125,41 @@ class Digest:
         """Runs with the record's length and gaps, for each kind of band."""
         if self.shortage:
             warn(self.shortage)
-        return {name: source.like(self._gaps) for name, source in self.sources.items()}
+        return {name: self._like_record(source) for name, source in self.sources.items()}
+
+    def _like_record(self, source: Stretches) -> list[Years]:
+        return source.like(self._gaps)
+
+    def tabulate_rain(self) -> list[pd.DataFrame]:
+        """The parts of `compare`'s table for rain. There are none without a record, or with too few years."""
+        if not (self.observed and self.stretches):
+            return []
+        models = stored_gauges(self.dataset, first=1)
+        tables = [tabulate(self.observed, next(iter(self.stretches.values())), models, COVERAGE)]
+        if self.observed_subdaily:
+            tables.append(tabulate_subdaily(self.observed_subdaily, self.subdaily, models, COVERAGE))
+        return tables
+
+    def tabulate_weather(self) -> list[pd.DataFrame]:
+        """Likewise, for the other weather."""
+        if not (observed := self.observed_weather_days):
+            return []
+        members = Members.of(with_daily_rain(self.origin.dataset), list(observed), stations=True)
+        stretches = Stretches(members, len(observed[RAIN]))
+        return [self._tabulate_weather(stretches)] if stretches.enough else []
+
+    def _tabulate_weather(self, stretches: Stretches) -> pd.DataFrame:
+        observed, models = self.observed_weather_days, stored_gauges(self.dataset, first=1)
+        return tabulate_weather(observed, stretches.like_weather(observed), models, COVERAGE)
+
+    @property
+    def _shared_steps(self) -> int:
+        return common_steps(self.members, self.gauge)
 
     @cached_property
     def subdaily(self) -> SubdailyYears:
         """In the steps that it shares with a sub-daily record, or else in its own."""
-        shared = common_steps(self.members, self.gauge)
+        shared = self._shared_steps
         return SubdailyYears.of_ensemble(
             self.members, shared if shared > 1 else self.members.axis.steps_a_day, len(self.days)
         )
@@ -127,7 +167,7 @@ class Digest:
     @cached_property
     def observed_subdaily(self) -> SubdailyYears | None:
         """Empty if the record has no year that is nearly whole."""
-        shared = common_steps(self.members, self.gauge)
+        shared = self._shared_steps
         return None if self.gauge is None or shared == 1 else SubdailyYears.of_record(self.gauge, shared)
 
     @cached_property
@@ -148,9 +188,13 @@ class Digest:
         return np.maximum.reduceat(peaks, np.unique(gauge.year, return_index=True)[1])[self.observed.usable]
 
 
-def _most_central(models: tuple[Model, ...], positions: Array) -> Array:
+def _most_central(ensemble: xr.Dataset, positions: Array) -> Array:
     """The fifth of these models nearest the median in the mean and SD of annual totals, and in event size."""
-    states = (States(models[position]) for position in positions)
-    traits = np.array([(each.rain().sum(), each.spreads()[1], each.rain(2).sum()) for each in states])
+    models, traits = stored_models(ensemble.attrs), np.zeros((len(positions), 3))
+    for own, model in zip(traits, (models[position] for position in positions), strict=True):
+        places = positions_in(model, ensemble) if isinstance(model, Network) else [0]
+        for place in spread_over(np.array(places), _TYPICAL_GAUGES):
+            states = States(gauges_of(model)[place])
+            own += states.rain().sum(), states.spreads()[1], states.rain(2).sum()
     departures = (traits - np.median(traits, axis=0)) / np.maximum(traits.std(axis=0), 1e-300)
     return positions[np.argsort(np.square(departures).sum(axis=1))[: math.ceil(len(traits) / 5)]]

@@ -4,8 +4,10 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from wxgen.common.errors import InputError
 from wxgen.ensemble.opening import EnsembleArgument
-from wxgen.records.station import WeatherArgument
+from wxgen.records.network import NetworkArgument
+from wxgen.reporting.catchment_digest import CatchmentDigest, digest_of
 from wxgen.reporting.digest import Digest
 
 BLUE, BROWN, GREEN, BAND, WIDE_BAND = "#1f5fa8", "#b35900", "#2e7d4f", "#b5cfec", "#f6dcb8"
@@ -14,8 +16,33 @@ DOTS: dict[str, Any] = {"marker": "o", "markersize": 3.2, "linestyle": "", "colo
 Source = EnsembleArgument | Digest
 
 
-def begin(ensemble: Source, record: WeatherArgument | None, ax: Axes | None) -> tuple[Digest, Axes]:
-    return ensemble if isinstance(ensemble, Digest) else Digest(ensemble, record), new_axes(ax)
+def begin(ensemble: Source, record: NetworkArgument | None, ax: Axes | None) -> tuple[Digest, Axes]:
+    digest, ax = _digested(ensemble, record), new_axes(ax)
+    if digest.subject:
+        say_whose(ax, digest.subject)
+    return digest, ax
+
+
+def digest_gauges(ensemble: Source, record: NetworkArgument | None) -> CatchmentDigest:
+    if not isinstance(digest := _digested(ensemble, record), CatchmentDigest):
+        raise InputError(
+            "this plot is of several gauges; give a network's ensemble, with two or more stations"
+        )
+    return digest
+
+
+def _digested(ensemble: Source, record: NetworkArgument | None) -> Digest:
+    return ensemble if isinstance(ensemble, Digest) else digest_of(ensemble, record)
+
+
+def say_whose(ax: Axes, subject: str) -> None:
+    """Down the right side, since the legend has the top and the title is the caller's."""
+    style: dict[str, Any] = {"rotation": 270, "va": "center", "size": "small", "color": "0.35"}
+    ax.text(1.015, 0.5, subject, transform=ax.transAxes, parse_math=False, **style)
+
+
+def shortened(name: str, most: int) -> str:
+    return name if len(name) <= most else f"{name[: most - 1]}\u2026"
 
 
 def new_axes(ax: Axes | None) -> Axes:

@@ -16,11 +16,25 @@ from wxgen.common.year import DAYS, MONTH_NAMES, MONTH_STARTS
 from wxgen.comparison.storage import LIFE_YEARS, mean_storage
 from wxgen.comparison.years import LEAP_DAY, WET_DAY, Years
 from wxgen.engine.axis import format_step
+from wxgen.ensemble.stations import STATION
 from wxgen.kernels import years as kernel
 from wxgen.papers.eagleson import plotting_positions
-from wxgen.records.station import WeatherArgument
+from wxgen.records.network import NetworkArgument
 from wxgen.reporting.digest import DEFAULT_SPAN, WEATHER, Digest
-from wxgen.reporting.drawing import BAND, BLUE, BROWN, DOTS, GREEN, WIDE_BAND, Source, begin, finish, new_axes
+from wxgen.reporting.drawing import (
+    BAND,
+    BLUE,
+    BROWN,
+    DOTS,
+    GREEN,
+    WIDE_BAND,
+    Source,
+    begin,
+    finish,
+    new_axes,
+    say_whose,
+    shortened,
+)
 from wxgen.verification.predictions import PAIRS
 from wxgen.verification.verify import Verification
 
@@ -86,7 +100,7 @@ def _ranked_years(
 
 
 def seasonal_cycle(
-    ensemble: Source, record: WeatherArgument | None = None, *, ax: Axes | None = None
+    ensemble: Source, record: NetworkArgument | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """Each month's mean rain, and the range of eight years in ten."""
     digest, ax = begin(ensemble, record, ax)
@@ -105,7 +119,7 @@ def seasonal_cycle(
     return finish(ax, xlabel="Month", ylabel="Monthly total, mm", ylim=(0, None))
 
 
-def annual_totals(ensemble: Source, record: WeatherArgument | None = None, *, ax: Axes | None = None) -> Axes:
+def annual_totals(ensemble: Source, record: NetworkArgument | None = None, *, ax: Axes | None = None) -> Axes:
     """Annual totals on normal probability paper."""
     digest, ax = begin(ensemble, record, ax)
     _ranked_years(ax, special.ndtri, digest, Years.annual)
@@ -115,7 +129,7 @@ def annual_totals(ensemble: Source, record: WeatherArgument | None = None, *, ax
 
 
 def return_levels(
-    ensemble: Source, record: WeatherArgument | None = None, *, duration: str = "1D", ax: Axes | None = None
+    ensemble: Source, record: NetworkArgument | None = None, *, duration: str = "1D", ax: Axes | None = None
 ) -> Axes:
     """Annual maxima against their return period. `duration` is "1D", "5D", "30D", or "step" for one step."""
     columns = {"1D": kernel.MAX_1, "5D": kernel.MAX_5, "30D": kernel.MAX_30}
@@ -162,7 +176,7 @@ def _spells_a_year(days: Array, wet: bool) -> Array:
     return np.cumsum(np.bincount(lengths[whole])[:0:-1])[::-1] / max(np.sum(state >= 0) / 365.25, 1e-9)
 
 
-def spell_lengths(ensemble: Source, record: WeatherArgument | None = None, *, ax: Axes | None = None) -> Axes:
+def spell_lengths(ensemble: Source, record: NetworkArgument | None = None, *, ax: Axes | None = None) -> Axes:
     """How often dry and wet spells reach each length. A wet day has 1 mm or more."""
     digest, ax = begin(ensemble, record, ax)
     for wet, colour, name in ((False, BROWN, "dry"), (True, BLUE, "wet")):
@@ -179,7 +193,7 @@ def spell_lengths(ensemble: Source, record: WeatherArgument | None = None, *, ax
     return finish(ax, xlabel="Length of spell, days", ylabel="Spells a year this long or longer")
 
 
-def storage_yield(ensemble: Source, record: WeatherArgument | None = None, *, ax: Axes | None = None) -> Axes:
+def storage_yield(ensemble: Source, record: NetworkArgument | None = None, *, ax: Axes | None = None) -> Axes:
     """The storage that supplies each share of the mean rain through 30 years, by the sequent-peak method."""
     digest, ax = begin(ensemble, record, ax)
     drafts, life = np.arange(30, 96, 5), LIFE_YEARS
@@ -237,14 +251,43 @@ def sample_years(ensemble: Source, *, ax: Axes | None = None) -> Axes:
 
 
 def exact_and_simulated(
-    verification: Verification, *, statistic: str = "total", ax: Axes | None = None
+    verification: Verification,
+    *,
+    statistic: str = "total",
+    station: str | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
-    """The CDFs that `verify` compared, for the year and for the wettest and the driest rainy month."""
-    if verification.curves.index.nlevels > 2:
+    """The CDFs that `verify` compared, for the year and for the wettest and the driest rainy month.
+
+    Parameters
+    ----------
+    verification
+        What `verify` returned, for one scenario.
+    statistic
+        One of those in its `curves`.
+    station
+        The gauge of a network to draw; by default, the first.
+    ax
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    every = verification.curves
+    if "scenario" in every.index.names:
         raise InputError("this verification covers several scenarios; verify one with .sel(scenario=...)")
-    require.choice("statistic", statistic, list(verification.curves.index.unique("statistic")))
-    curves, ax = verification.curves.xs(statistic), new_axes(ax)
-    sizes = verification.curves.xs("total").x.groupby("window").median().drop("year")
+    if STATION in every.index.names:
+        stations = list(every.index.unique(STATION))
+        station = require.choice("station", stations[0] if station is None else station, stations)
+        every = every.xs(station)
+    elif station is not None:
+        raise InputError("this verification is of one gauge; leave out station")
+    require.choice("statistic", statistic, list(every.index.unique("statistic")))
+    curves, ax = every.xs(statistic), new_axes(ax)
+    if station is not None:
+        say_whose(ax, shortened(station, 36))
+    sizes = every.xs("total").x.groupby("window").median().drop("year")
     rainy = sizes[sizes > 0].sort_values().index
     for window, colour in dict(
         zip(["year", *rainy[-1:], *rainy[:1]], (BLUE, GREEN, BROWN), strict=False)

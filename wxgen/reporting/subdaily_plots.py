@@ -15,7 +15,7 @@ from wxgen.common.units import format_duration
 from wxgen.comparison.idf import FEWEST_YEARS, checked_periods, ensemble_idf, lengths_of, record_idf
 from wxgen.comparison.maxima import record_maxima
 from wxgen.kernels.cascade import MINUTES_A_DAY
-from wxgen.records.station import WeatherArgument
+from wxgen.records.network import NetworkArgument
 from wxgen.reporting.drawing import BLUE, BROWN, DOTS, GREEN, Source, begin, finish
 
 _COLOURS = (BLUE, GREEN, BROWN, "#c0392b", "#7b4fa0", "#5b6570")
@@ -24,7 +24,7 @@ _SEASONS = ("Dec to Feb", "Mar to May", "Jun to Aug", "Sep to Nov")
 
 def idf_curves(
     ensemble: Source,
-    record: WeatherArgument | None = None,
+    record: NetworkArgument | None = None,
     *,
     return_periods: Sequence[float] = (2, 10, 100),
     ax: Axes | None = None,
@@ -105,7 +105,7 @@ def draw_alone(curves: xr.Dataset) -> Figure:
     return figure
 
 
-def daily_cycle(ensemble: Source, record: WeatherArgument | None = None, *, ax: Axes | None = None) -> Axes:
+def daily_cycle(ensemble: Source, record: NetworkArgument | None = None, *, ax: Axes | None = None) -> Axes:
     """The share of each season's rain that falls in each three hours of the day.
 
     Parameters

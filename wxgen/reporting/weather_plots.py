@@ -14,7 +14,7 @@ from wxgen.common.weather import RAIN, WEATHER
 from wxgen.common.year import MONTH_NAMES, MONTH_OF_DAY
 from wxgen.comparison.weather import Series, ratio
 from wxgen.papers.eagleson import plotting_positions
-from wxgen.records.station import WeatherArgument
+from wxgen.records.network import NetworkArgument
 from wxgen.reporting.digest import Digest
 from wxgen.reporting.drawing import BAND, BLUE, DOTS, Source, begin, finish
 
@@ -54,7 +54,7 @@ def _finish_with_record(ax: Axes, digest: Digest, **labels: Any) -> Axes:
 
 def weather_cycle(
     ensemble: Source,
-    record: WeatherArgument | None = None,
+    record: NetworkArgument | None = None,
     *,
     variable: str = "tasmax",
     ax: Axes | None = None,
@@ -85,7 +85,7 @@ def weather_cycle(
 
 
 def weather_memory(
-    ensemble: Source, record: WeatherArgument | None = None, *, ax: Axes | None = None
+    ensemble: Source, record: NetworkArgument | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """Each variable's correlation with its own past, once the seasons are taken out.
 
@@ -119,7 +119,7 @@ def weather_memory(
     )
 
 
-def wet_and_dry(ensemble: Source, record: WeatherArgument | None = None, *, ax: Axes | None = None) -> Axes:
+def wet_and_dry(ensemble: Source, record: NetworkArgument | None = None, *, ax: Axes | None = None) -> Axes:
     """How much higher each variable is on days with 1 mm or more than on others, in its month's SDs.
 
     Parameters
@@ -145,7 +145,7 @@ def wet_and_dry(ensemble: Source, record: WeatherArgument | None = None, *, ax: 
     return _finish_with_record(ax, digest, ylabel="Wet days less dry days, SDs", **_MONTHS)
 
 
-def frost_days(ensemble: Source, record: WeatherArgument | None = None, *, ax: Axes | None = None) -> Axes:
+def frost_days(ensemble: Source, record: NetworkArgument | None = None, *, ax: Axes | None = None) -> Axes:
     """The distribution of the number of days in a year whose minimum is below 0 degC.
 
     Parameters
@@ -169,7 +169,7 @@ def frost_days(ensemble: Source, record: WeatherArgument | None = None, *, ax: A
     )
 
 
-def hot_spells(ensemble: Source, record: WeatherArgument | None = None, *, ax: Axes | None = None) -> Axes:
+def hot_spells(ensemble: Source, record: NetworkArgument | None = None, *, ax: Axes | None = None) -> Axes:
     """The distribution of each year's longest run of days that are among the record's hottest tenth.
 
     Parameters

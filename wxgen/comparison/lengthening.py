@@ -1,0 +1,57 @@
+"""An ensemble that is too short for a record's ranges, made again at length from its model and seed."""
+
+import warnings
+
+import numpy as np
+import xarray as xr
+
+from wxgen.common.errors import DataWarning, InputError, as_sentence, warn
+from wxgen.comparison.stretches import Stretches, spread_over
+from wxgen.engine.axis import format_step
+from wxgen.ensemble.members import Members
+from wxgen.ensemble.simulate import simulate
+from wxgen.ensemble.stations import STATION
+from wxgen.verification.reproduction import Provenance
+
+
+def enough_stretches(dataset: xr.Dataset, names: list[str], span: int, *, told: bool = False) -> Stretches:
+    """Of `span` years of these variables. A shortage that has been `told` of brings no second warning."""
+    if told:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DataWarning)
+            return enough_stretches(dataset, names, span)
+    members = Members.of(dataset, names, stations=True)
+    stretches = Stretches(members, span)
+    if stretches.enough:
+        if not stretches.ample:
+            warn(as_sentence(stretches.shortage))
+        return stretches
+    provenance = Provenance.of(members)
+    if not provenance or not provenance.reproduces(members):
+        raise InputError(stretches.shortage)
+    warn("The ensemble is too short for this record, so a longer one from its model and seed was compared.")
+    return Stretches(_made_again(provenance, members, span, "1D"), span)
+
+
+def long_enough(members: Members, span: int) -> Members:
+    """If it is too short for a range, the daily rows have already found that it can be made again."""
+    if Stretches(members, span).enough or not (provenance := Provenance.of(members)):
+        return members
+    return _made_again(provenance, members, span, format_step(members.axis.steps_a_day))
+
+
+def _made_again(provenance: Provenance, like: Members, years: int, step: str) -> Members:
+    count = Stretches(like, years).count
+    longer = simulate(
+        [provenance.models[each] for each in spread_over(np.arange(len(provenance.models)), count)],
+        years=years,
+        members=count,
+        seed=provenance.seed,
+        calendar=like.axis.calendar,
+        step=step,
+        variables=list(like.arrays),
+    )
+    if STATION in longer.dims:
+        longer = longer.isel({STATION: provenance.stations})
+        longer = longer if like.station_shape else longer.squeeze(STATION)
+    return Members.of(longer, list(like.arrays), stations=True)
