@@ -64,7 +64,12 @@ def _at(source: Any, names: tuple[str, ...], wanted: list[str]) -> Any:
 
 def _one_of(ensemble: xr.Dataset, record: Any) -> xr.Dataset:
     """The station that one gauge's record is named after."""
-    own, attrs = stations_in(ensemble), getattr(record, "attrs", {})
+    if not isinstance(record, pd.Series | pd.DataFrame | xr.Dataset | xr.DataArray):
+        raise InputError(
+            f"expected a record with a station dimension, or a DataFrame, not {type(record).__name__}; read "
+            "a file with wxgen.read_weather"
+        )
+    own, attrs = stations_in(ensemble), record.attrs
     labels = (
         *_names_in(record),
         record.name if isinstance(record, pd.Series) else None,

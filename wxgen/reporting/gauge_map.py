@@ -19,6 +19,8 @@ from wxgen.reporting.drawing import Source, digest_gauges, new_axes, shortened
 _COLOURS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.1, 1, 128)))
 # Of more gauges than the first, only so many are named.
 _ALL_NAMED, _FEW_NAMED, _LONGEST_NAME = 20, 8, 22
+# In points: a name that touched another gauge's dot would seem to be its name.
+_CLEAR = 2.5
 # Directions from a gauge in which its name may stand, the best first.
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 
@@ -94,10 +96,9 @@ def _name(
     ax: Axes, points: Array, names: Sequence[str], chosen: list[int], radius: float, scale: Bbox
 ) -> None:
     """Each name takes the first side on which it is clear. A gauge's dot has this `radius`, in points."""
-    figure = ax.get_figure(root=True)
-    assert figure
+    figure = ax.figure.figure  # The whole one, if the axes are in a subfigure.
     figure.draw_without_rendering()  # Only the finished layout shows how much room there is.
-    frame, reach = ax.get_window_extent(), radius * figure.dpi / 72
+    frame, reach = ax.get_window_extent(), (radius + _CLEAR) * figure.dpi / 72
     taken = [Bbox([each - reach, each + reach]) for each in ax.transData.transform(points)]
     taken.append(scale.transformed(ax.transData))
     for gauge in chosen:
@@ -111,7 +112,8 @@ def _name(
                 va=("center", "bottom", "top")[up],
             )
             box = text.get_window_extent()
-            if frame.contains(*box.min) and frame.contains(*box.max) and not box.count_overlaps(taken):
+            others = taken[:gauge] + taken[gauge + 1 :]
+            if frame.contains(*box.min) and frame.contains(*box.max) and not box.count_overlaps(others):
                 taken.append(box)
                 break
         else:

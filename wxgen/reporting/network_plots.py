@@ -24,8 +24,8 @@ def correlation_by_distance(
     """The correlation of each pair of gauges against their distance, for daily and for monthly rain.
 
     Correlations are of departures from each calendar month's mean. Circles are the ensemble's pairs, and dots
-    the record's. With over 15 gauges, each is the mean of a band of distance, and the pairs lie faintly
-    behind.
+    the record's. With over 15 gauges, each is the mean of a band of distance, and the record's
+    pairs lie faintly behind.
 
     Parameters
     ----------
