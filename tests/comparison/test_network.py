@@ -21,6 +21,7 @@ from tests.comparison.networks import (
 from tests.models import WETNESS, chain
 from tests.weather import WARM
 from wxgen.comparison import stretches
+from wxgen.comparison.network_record import GaugeYears
 
 pytestmark = pytest.mark.filterwarnings("error::wxgen.DataWarning")
 
@@ -96,6 +97,13 @@ def test_stretches_have_each_gauges_own_gaps():
     full, half = (wxgen.compare(ensemble, each).simulated for each in (whole, gappy))
     assert half["days with all gauges wet"] == pytest.approx(100 * 0.4**2, abs=0.35)
     assert half["monthly SD"] / full["monthly SD"] == pytest.approx(np.sqrt(2), rel=0.04)
+
+
+def test_a_stretchs_leap_day_is_missing_within_a_gap():
+    common_year, leap_year = np.ones((2, 1, 2, 366), np.float32)
+    common_year[0, 0], common_year[..., 59] = np.nan, -1
+    known = np.isfinite(GaugeYears(common_year).gaps_in(leap_year).series.values)
+    assert known.sum(axis=1).tolist() == [0, 366]
 
 
 def test_a_missing_wet_gauge_does_not_dry_the_catchment(ensemble, record):
