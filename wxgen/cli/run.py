@@ -156,22 +156,28 @@ def _read(
 def _say_comparison(ensemble: "xr.Dataset", record: "Record") -> None:
     from wxgen.comparison.rain import HEADLINES
     from wxgen.comparison.subdaily import HEADLINES as SUBDAILY_HEADLINES
+    from wxgen.comparison.together import HEADLINES as NETWORK_HEADLINES
     from wxgen.comparison.weather import HEADLINES as WEATHER_HEADLINES
 
     table = wxgen.compare(ensemble, record)
     table = table.loc[
-        [row for row in (*HEADLINES, *SUBDAILY_HEADLINES, *WEATHER_HEADLINES) if row in table.index]
+        [
+            row
+            for row in (*HEADLINES, *SUBDAILY_HEADLINES, *WEATHER_HEADLINES, *NETWORK_HEADLINES)
+            if row in table.index
+        ]
     ].dropna()
     rows = (
         [
-            f"{row.Index}, {row.units}",
-            f"{row.observed:.1f}",
-            f"{row.simulated:.1f}",
-            f"{row.low:.1f} to {row.high:.1f}",
+            f"{row.Index}, {row.units}" if row.units else row.Index,
+            f"{row.observed:.{places}f}",
+            f"{row.simulated:.{places}f}",
+            f"{row.low:.{places}f} to {row.high:.{places}f}",
             "yes" if row.fitted else "no",
             "outside" * row.outside,
         ]
         for row in table.itertuples()
+        for places in [1 if row.units else 2]
     )
     say()
     say_table(

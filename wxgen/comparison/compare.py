@@ -8,6 +8,7 @@ import xarray as xr
 
 from wxgen.common import require
 from wxgen.common.errors import InputError
+from wxgen.common.threads import one_blas_thread
 from wxgen.common.types import Array
 from wxgen.common.weather import RAIN
 from wxgen.comparison.lengthening import enough_stretches, long_enough
@@ -65,7 +66,8 @@ def compare(ensemble: EnsembleArgument, record: NetworkArgument, *, coverage: fl
     if record is None:
         raise InputError("there is no record to compare the ensemble with; read one with wxgen.read_record")
     dataset, record = matched(as_dataset(ensemble), record)
-    return pd.concat((_of_network if STATION in dataset.dims else _of_gauge)(dataset, record, coverage))
+    with one_blas_thread():
+        return pd.concat((_of_network if STATION in dataset.dims else _of_gauge)(dataset, record, coverage))
 
 
 def _of_gauge(dataset: xr.Dataset, record: Any, coverage: float) -> Iterator[pd.DataFrame]:

@@ -10,7 +10,7 @@ from scipy import optimize, stats
 
 from wxgen.common import defaults, require
 from wxgen.common.errors import InputError, warn
-from wxgen.common.text import listed
+from wxgen.common.text import some_of
 from wxgen.common.types import Array
 from wxgen.common.units import seconds_in
 from wxgen.common.weather import RAIN
@@ -178,7 +178,7 @@ def _network_idf(record: Any, durations: Any, periods: Array | None, coverage: f
         if own >= min(FEWEST_YEARS, max(years))
     }
     if short := [name for name in stations.names if name not in curves]:
-        warn(f"There are no depths for {listed(short, 20)}: a GEV needs {FEWEST_YEARS} nearly whole years.")
+        warn(f"There are no depths for {some_of(short, 20)}: a GEV needs {FEWEST_YEARS} nearly whole years.")
     blank = xr.full_like(next(iter(curves.values())), np.nan)
     every = [
         curves.get(name, blank).assign_attrs(years=own)

@@ -6,7 +6,7 @@ import pandas as pd
 import xarray as xr
 
 from wxgen.common.errors import InputError, warn
-from wxgen.common.text import listed
+from wxgen.common.text import some_of
 from wxgen.ensemble.provenance import AREAL_WEIGHTS
 from wxgen.ensemble.stations import STATION, stations_in, stored_gauges
 from wxgen.records.network import NetworkArgument, is_network
@@ -31,12 +31,12 @@ def matched(ensemble: xr.Dataset, record: NetworkArgument | None) -> tuple[xr.Da
         return ensemble, _at(record, theirs, [_name_among(ensemble, theirs)])
     if not (shared := [name for name in own if name in theirs]):
         raise InputError(
-            f"the ensemble has {listed(own)}, and the record has {listed(theirs)}; give the stations the "
+            f"the ensemble has {some_of(own)}, and the record has {some_of(theirs)}; give the stations the "
             "same names in both"
         )
     for holder, names in (("ensemble", own), ("record", theirs)):
         if others := [name for name in names if name not in shared]:
-            warn(f"Only the {holder} has {listed(others, 20)}, so the comparison is of the other stations.")
+            warn(f"Only the {holder} has {some_of(others, 20)}, so the comparison is of the other stations.")
     return _at(ensemble, own, shared), _at(record, theirs, shared)
 
 
@@ -97,7 +97,7 @@ def _name_among(ensemble: xr.Dataset, recorded: tuple[str, ...]) -> str:
     if not names or names[0] not in recorded:
         raise InputError(
             f"the ensemble is of one gauge{f', {names[0]}' if names and names[0] else ''}, and the record "
-            f"has {listed(recorded)}; select one station of the record, or simulate a network that was "
+            f"has {some_of(recorded)}; select one station of the record, or simulate a network that was "
             "fitted to it"
         )
     return str(names[0])

@@ -20,6 +20,7 @@ import numpy as np
 from rich.console import Console
 from rich.progress import Progress
 
+from wxgen.common.threads import one_blas_thread
 from wxgen.common.types import Array
 from wxgen.ensemble.chunks import check_chunk_count
 
@@ -84,7 +85,7 @@ def stream_together(
     )
     shown = sys.stderr.isatty() if progress is None else progress
     bar = Progress(console=Console(stderr=True), transient=True)
-    with bar if shown else nullcontext():
+    with one_blas_thread(), bar if shown else nullcontext():
         windows = [
             each
             for each in _windows(array.numblocks, batch * _threads())

@@ -11,6 +11,7 @@ import xarray as xr
 
 from wxgen.common.errors import InputError
 from wxgen.common.files import check_apart, claimed, write_text
+from wxgen.common.threads import one_blas_thread
 from wxgen.common.types import PathArgument
 from wxgen.common.weather import WEATHER as QUANTITIES
 from wxgen.comparison.months import monthly_means
@@ -62,7 +63,7 @@ def report(
     -------
     pathlib.Path
     """
-    with claimed(path, overwrite=overwrite) as target:
+    with claimed(path, overwrite=overwrite) as target, one_blas_thread():
         check_apart(target, ensemble)
         dataset = as_dataset(ensemble)
         return write_text(

@@ -101,6 +101,10 @@ class Verification:
 
     def __repr__(self) -> str:
         scope = f"{len(self.table)} checks on {self.years:,} years"
+        laws = (
+            "the exact laws"
+            + " and a reference run's correlations" * self.table.index.isin(WITH_PARTNER, -1).any().item()
+        )
         rate = f"A right ensemble fails at most {100 * self.false_alarm:g}% of the time."
         if self.passed:
             subject = "rain" if self.variables == (RAIN,) else "weather"
@@ -109,12 +113,10 @@ class Verification:
                 False: f"The {subject} is not that of its stored model and seed.",
                 None: f"The ensemble does not record enough for this wxgen to make its {subject} again.",
             }[self.reproduced]
-            return f"Verification passed: {scope} agree with the exact laws. {rate}\n{again}"
+            return f"Verification passed: {scope} agree with {laws}. {rate}\n{again}"
         failed = self.table[~self.table.passed].sort_values(["p_value", "gap"], ascending=[True, False])
         found = f"{len(failed)} of {scope} disagree" if len(failed) else f"{scope} agree"
-        lines = [
-            f"Verification FAILED: {found} with the exact laws{'. ' + rate if len(failed) else ', but:'}"
-        ]
+        lines = [f"Verification FAILED: {found} with {laws}{'. ' + rate if len(failed) else ', but:'}"]
         lines += [f"  {fault}" for fault in self.faults]
         for row in failed.head(5).itertuples():
             finding = _finding(*row.Index[-2:]).format(row.gap)

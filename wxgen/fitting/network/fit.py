@@ -1,8 +1,6 @@
 """`fit` for several gauges."""
 
-import re
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -12,7 +10,9 @@ import numpy as np
 from wxgen.common import defaults
 from wxgen.common.defaults import FitOptions
 from wxgen.common.errors import InputError, warn
+from wxgen.common.notes import each_once
 from wxgen.common.text import some_of
+from wxgen.common.threads import one_blas_thread
 from wxgen.comparison.pairs import DailySeries, in_common, off_diagonal
 from wxgen.ensemble.streaming import map_each
 from wxgen.fitting.network.rain import fit_rain_dependence
@@ -40,6 +40,7 @@ class NetworkFit(NamedTuple):
     fits: list[Fit]
 
 
+@one_blas_thread()
 def fit_network(record: NetworkArgument, options: FitOptions, progress: bool | None) -> NetworkFit:
     stations = as_stations(record)
     options = _settled(stations, options)
@@ -60,11 +61,10 @@ def fit_network(record: NetworkArgument, options: FitOptions, progress: bool | N
     network = link_gauges(
         [each.model for each in fits], stations, records, cascades.timing if cascades else None
     )
-    own = (f"{each.name}: {note}" for each in network.gauges for note in each.notes)
-    for note in _grouped([*own, *notes], stations.names):
+    own = ((each.name, note) for each in network.gauges for note in each.notes)
+    for note in (*each_once(own, len(network)), *notes):
         warn(note)
-    described = network.replace(source=_source(stations), notes=_grouped(notes, stations.names))
-    return NetworkFit(described, stations, fits)
+    return NetworkFit(network.replace(source=_source(stations), notes=notes), stations, fits)
 
 
 def link_gauges(
@@ -151,22 +151,6 @@ def _alike(fits: list[Fit], cascades: Cascades | None, notes: list[str]) -> list
         fit._replace(model=fit.model.replace(subdaily=cascade), subdaily=record)
         for fit, cascade, record in zip(fits, cascades.cascades, cascades.records, strict=True)
     ]
-
-
-def _grouped(notes: Iterable[str], names: Sequence[str]) -> tuple[str, ...]:
-    """Those that begin with a gauge's name and differ only in their figures become one, the first gauge's."""
-    groups: dict[str, list[tuple[str, str]]] = defaultdict(list)
-    for note in notes:
-        name = max((each for each in names if note.startswith(f"{each}: ")), key=len, default="")
-        text = note.removeprefix(f"{name}: ") if name else note
-        groups[re.sub(r"[-+]?\d[\d.,]*", "0", text) if name else note].append((name, text))
-    return tuple(
-        text
-        if not name
-        else f"{name}: {text}"
-        + (f" Likewise {some_of((each for each, _ in others), len(names))}." if others else "")
-        for (name, text), *others in groups.values()
-    )
 
 
 def _source(stations: Stations) -> str:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wxgen.common.errors import InputError
+from wxgen.common.notes import each_once
 from wxgen.common.text import some_of
 from wxgen.common.types import Array
 from wxgen.common.year import DAYS
@@ -72,11 +73,12 @@ def fit_cascades(
         )
     )
     lenders = [_lender(stations, own, fine, able) for own in range(len(stations))]
-    notes = [
-        f"{name}: {note}"
+    doubtful = [
+        (name, note)
         for name, gauge, lender in zip(stations.names, stations.gauges, lenders, strict=True)
         for note in doubts(records[lender], gauge)
     ]
+    notes = each_once(doubtful, len(stations))
     if len(fine) > 1 and (
         borrowers := [
             f"{name} from {fine.names[lender]}"
