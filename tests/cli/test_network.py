@@ -34,7 +34,9 @@ def test_each_way_of_asking_fits_a_network(cli, gauges, source):
     network = wxgen.load_model("network.toml")
     assert (done.status, network.stations, network.variables) == (0, ("G0", "G1", "G2"), ("pr",))
     assert f"{wxgen.laws.total(network['G2']).mean():.1f}" in done.out
-    assert wxgen.laws.total(network["G2"]).mean() == pytest.approx(365 * gauges.pr.values[:, 2].mean(), rel=0.005)
+    assert wxgen.laws.total(network["G2"]).mean() == pytest.approx(
+        365 * gauges.pr.values[:, 2].mean(), rel=0.005
+    )
     assert "G2" in cli(f"inspect {source}").out
 
 

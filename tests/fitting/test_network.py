@@ -40,6 +40,30 @@ def test_every_pair_has_the_records_correlation(view, each, mean):
     assert abs(missed.mean()) < mean
 
 
+def test_months_agree_more_than_days_do_where_rain_reaches_a_gauge_a_day_late():
+    late = RAIN.iloc[:, :3] * (np.random.default_rng(0).random((len(RAIN), 3)) < 0.25)
+    record = RAIN.iloc[:, :3] - late + late.shift(1, fill_value=0)
+    network = fitted(record, wetness=None)
+    assert network.dependence.lag > 0.8
+    for view in (monthly, anomalies):
+        assert pairs(view(simulated(network)).corr() - view(record).corr()).mean() == pytest.approx(
+            0, abs=0.02
+        )
+
+
+def test_real_storms_are_more_local_than_their_correlation_alone_would_make_them(shared):
+    record = pd.read_csv(shared / "networks" / "germany.csv.gz", index_col=0, parse_dates=True).iloc[:, :10]
+    network = fitted(record, wetness=None)
+    tables = (
+        record,
+        simulated(network),
+        simulated(network.replace(dependence=network.dependence.replace(local_peaks=0))),
+    )
+    seen, made, without = (each.mean(axis=1).resample("YS").max().mean() for each in tables)
+    assert made == pytest.approx(seen, rel=0.05)
+    assert without > 1.05 * made
+
+
 def test_the_catchment_varies_as_the_records_does_and_independent_gauges_do_not():
     def statistics(table):
         mean = table.mean(axis=1)
