@@ -76,7 +76,12 @@ def daily_statistics(gauges: pd.DataFrame) -> pd.Series:
 
 def hourly_statistics(gauges: pd.DataFrame) -> pd.Series:
     maxima = {f"{hours}-hour maximum": annual_maximum(catchment(gauges), hours) for hours in (1, 3, 6, 24)}
-    return pd.Series(maxima | {"Hourly correlation": mean_correlation(gauges)})
+    wet = (gauges >= 0.5).where(gauges.notna()).astype(float)
+    correlations = {
+        "Hourly correlation": mean_correlation(gauges),
+        "That of hours with 0.5 mm": mean_correlation(wet),
+    }
+    return pd.Series(maxima | correlations)
 
 
 def temperature_statistics(gauges: pd.DataFrame) -> pd.Series:

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 import wxgen
+from tests.cascades import cascade
 from tests.models import DEPTHS, OCCURRENCES, WET_CHAIN, WETNESS, chain
 from tests.networks import DEPENDENCE, EVERY_STAGE, NAMES, NETWORK, PLACES, network, pairs
 from tests.weather import WARM, table
@@ -135,6 +136,22 @@ def test_shared_timing_raises_the_catchments_peaks_and_keeps_the_days():
     alike = [pairs(np.corrcoef(each)) for each in (apart, between)]
     assert (alike[0] + 0.15 < alike[1]).all()
     assert alike[1][0] > alike[1][1] + 0.05
+
+
+def test_peaks_have_their_own_share_of_timing():
+    timing = EVERY_STAGE.dependence.timing.replace(strength=[2] * 5, peak_strength=[0] * 5)
+    gauges = [
+        COIN.replace(name=name, depth=Exponential(mean=8), subdaily=cascade(resolution=0.001))
+        for name in NAMES
+    ]
+    network = Network(
+        gauges=gauges, dependence={"occurrence": np.ones((3, 3)), "depth_link": 1, "timing": timing}
+    )
+    days = wxgen.simulate(network, years=20, seed=1, step="12h").pr.values[0].reshape(3, -1, 2)
+    same, totals = np.isclose(days[0], days[1]).all(axis=1), days[0].sum(axis=1)
+    # Twice the heavy depth is 10 mm. Apart, two days agree only if both fall whole in the same half.
+    assert same[totals < 9.99].all()
+    assert same[totals > 10.01].mean() == pytest.approx(0.5**2 * 0.5, abs=0.04)
 
 
 WHOLE = {"years": 9, "members": 4, "seed": 7, "start_year": 1996}

@@ -20,6 +20,8 @@ MINUTES_A_DAY = 1440
 MARGIN_DAYS = 3
 # Fewer tips than this cannot be shared, since each part would round to less than one.
 FEWEST_SHARED = 1.5
+# In a network, an interval with so many times its split's heavy depth shares its timing as a peak.
+PEAK_OVER_HEAVY = 2
 # The limits of the SD of a share's logit.
 LEAST_SPREAD, MOST_SPREAD = 0.02, 4.0
 # The columns of `CascadePlan.coefficients`, whose first two groups have `EVEN` terms and the others `ODD`.

@@ -9,8 +9,10 @@ from numpy import float32, int32, uint32, uint64
 
 from wxgen.common.types import Array
 from wxgen.kernels.cascade import (
+    HEAVY,
     MARGIN_DAYS,
     MINUTES_A_DAY,
+    PEAK_OVER_HEAVY,
     CascadePlan,
     Intervals,
     add_to_steps,
@@ -20,7 +22,7 @@ from wxgen.kernels.cascade import (
     whole_vectors,
 )
 from wxgen.kernels.chain import Chain, chain_year, prepare_chain, wet_at_origin, year_as_map
-from wxgen.kernels.elementary import normal_score, word_of
+from wxgen.kernels.elementary import exp, normal_score, word_of
 from wxgen.kernels.jit import helper, kernel
 from wxgen.kernels.levels import UNKNOWN, last_redraws, levels_at_origin
 from wxgen.kernels.plan import Days, Scratch, Variates
@@ -280,20 +282,25 @@ def _draw_splits(
 
 @helper
 def _share_splits(
-    intervals: Intervals, count: int, source: Source, first_day: int, level: int, weights: Array
+    intervals: Intervals, count: int, source: Source, first_day: int, level: int, weights: Array, peak: float
 ) -> None:
-    """Draw words whose scores are a weighted sum of some that all gauges share, and of its own."""
+    """Draw words whose scores are a weighted sum of some that all gauges share, and of its own.
+
+    Intervals of more than `peak` tips take the second row of `weights`.
+    """
     words, sums, padded = intervals.words, intervals.work, whole_vectors(count)
     for index in range(padded):
         sums[0, index] = sums[1, index] = 0
-    for pattern in range(len(weights)):
-        weight, station, purpose = weights[pattern], STATION_STRIDE * pattern, TIMING_FIELD
-        if pattern == len(weights) - 1:
+    for pattern in range(weights.shape[1]):
+        light, heavy = weights[0, pattern], weights[1, pattern]
+        station, purpose = STATION_STRIDE * pattern, TIMING_FIELD
+        if pattern == weights.shape[1] - 1:
             station, purpose = source[2], CASCADE
-        if weight:
+        if light or heavy:
             _draw_splits(intervals, count, (source[0], source[1], station), first_day, level, purpose)
             for row in range(2):
                 for index in range(padded):
+                    weight = heavy if intervals.tips[index + 1] > peak else light
                     sums[row, index] += weight * normal_score(words[row, index])
     for row in range(2):
         for index in range(padded):
@@ -333,7 +340,8 @@ def fill_cascade(
                 if timing is None:
                     _draw_splits(intervals, count, source, first_day + done, level, CASCADE)
                 else:
-                    _share_splits(intervals, count, source, first_day + done, level, timing[level])
+                    peak = float32(PEAK_OVER_HEAVY) * exp(plan.coefficients[level, HEAVY])
+                    _share_splits(intervals, count, source, first_day + done, level, timing[level], peak)
                 count = split(plan, intervals, level, count)
             add_to_steps(
                 out[member, done * (MINUTES_A_DAY // step) :], intervals, count, batch, step, plan.resolution

@@ -26,15 +26,19 @@ class Timing(Part):
 
     `patterns` has a row for each gauge, and the product of two rows is that pair's correlation. For each
     split, a `strength` below 1 multiplies that, and one from 1 to 2 moves it so much of the way to 1.
+    Intervals of more than twice their split's `heavy` depth take `peak_strength`, if it is given.
     """
 
     patterns: tuple[tuple[Annotated[float, within(-1, 1)], ...], ...]
     strength: tuple[Annotated[float, within(0, 2)], ...]
+    peak_strength: tuple[Annotated[float, within(0, 2)], ...] | None = None
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
         if len(set(map(len, self.patterns))) != 1:
             raise InputError("needs patterns with as many numbers in each gauge's row")
+        if self.peak_strength is not None and len(self.peak_strength) != len(self.strength):
+            raise InputError("needs as many numbers in peak_strength as in strength")
         if (large := np.square(self.patterns).sum(axis=1) > 1 + 1e-9).any():
             raise InputError(
                 f"has patterns whose squares sum to more than 1 in row {np.argmax(large) + 1}; scale it down"

@@ -99,10 +99,9 @@ def network_rain(gauges: Gauges, links: Links, members: Array, years: range, day
 
 
 def timing_weights(timing: Timing, station: int) -> Array:
-    """For each split, the weights of a score that all gauges share alike, each pattern's, and its own."""
-    strength = np.array(timing.strength)[:, None]
-    shared = np.hstack(
-        [np.sqrt(np.maximum(strength - 1, 0)), np.sqrt(1 - np.abs(strength - 1)) * timing.patterns[station]]
-    )
-    own = np.sqrt(np.maximum(1 - np.square(shared).sum(axis=1), 0))
-    return np.column_stack([shared, own]).astype(np.float32)
+    """(split, light or peak, score), for a score that all gauges share alike, each pattern's, and its own."""
+    strength = np.transpose([timing.strength, timing.peak_strength or timing.strength])[..., None]
+    alike, patterned = np.sqrt(np.maximum(strength - 1, 0)), np.sqrt(1 - np.abs(strength - 1))
+    shared = np.dstack([alike, patterned * timing.patterns[station]])
+    own = np.sqrt(np.maximum(1 - np.square(shared).sum(axis=2), 0))
+    return np.ascontiguousarray(np.dstack([shared, own]), np.float32)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,10 +36,10 @@ from wxgen.records.network import Stations, as_stations, distances_between
 
 # Each costs a random draw for every split. So many describe a catchment, though not a country's every pair.
 _PATTERNS = 5
-_GAUGE_YEARS, _MOST_GAUGES, _HALVINGS, _SEED = 500, 24, 6, 0
+_GAUGE_YEARS, _MOST_GAUGES, _HALVINGS, _SEED = 400, 24, 5, 0
 _PEAKS_A_YEAR, _FEWEST_PEAKS = 2, 10
-# By the minutes that are split: round values of a fit to eight hourly gauges in Franconia, 50 km across.
-_USUAL_STRENGTH = {120: 0.6, 360: 1.0, 1440: 1.6}
+# For light rain and for peaks: round values of a fit to eight hourly gauges in Franconia, 70 km across.
+_USUAL_MINUTES, _USUAL_STRENGTH = (120, 360, 1440), ((1.2, 1.8, 1.8), (0.4, 0.9, 1.1))
 
 
 class Cascades(NamedTuple):
@@ -93,17 +94,19 @@ def fit_cascades(
     measured = able[:: math.ceil(len(able) / _MOST_GAUGES)]
     strength = _fit_strength(fine.select(measured), [fitted[each] for each in measured])
     if strength is None:
-        minutes = [split.minutes for split in fitted[able[0]].splits]
-        strength = (
-            np.interp(np.log(minutes), np.log(list(_USUAL_STRENGTH)), list(_USUAL_STRENGTH.values()))
-            .round(2)
-            .tolist()
-        )
+        minutes = np.log([split.minutes for split in fitted[able[0]].splits])
+        strength = np.array(
+            [np.interp(minutes, np.log(_USUAL_MINUTES), each) for each in _USUAL_STRENGTH]
+        ).round(2)
         notes.append(
             "No two gauges have sub-daily rain on the same days, so how far they share its timing is "
             "assumed, and with it the catchment's peaks within a day."
         )
-    timing = Timing(patterns=patterns_of(stations).tolist(), strength=strength)
+    timing = Timing(
+        patterns=patterns_of(stations).tolist(),
+        strength=strength[0].tolist(),
+        peak_strength=strength[1].tolist(),
+    )
     return Cascades([fitted[each] for each in lenders], [records[each] for each in lenders], timing), notes
 
 
@@ -145,19 +148,19 @@ def patterns_of(stations: Stations) -> Array:
     return np.trunc(1000 * patterns / lengths) / 1000 + 0.0
 
 
-def _coincidence(rain: Array, peaks: int) -> float:
-    """Of (station, run, day, part): how large the gauges' sum gets, in its SD and on its `peaks` wettest
-    days.
-
-    Heavy rain is the more local, so no one strength gives both, and the two count alike.
-    """
-    total = rain.sum(axis=0)
-    spread = np.sqrt(np.square(total).sum(dtype=float) / np.square(rain).sum(dtype=float))
-    return float(spread * np.sort(total.max(axis=2), axis=1)[:, -peaks:].mean())
+def _spread(rain: Array) -> float:
+    """Of (station, run, day, part): the variance of the gauges' sum, over the sum of their own."""
+    return float(np.square(rain.sum(axis=0)).sum(dtype=float) / np.square(rain).sum(dtype=float))
 
 
-def _fit_strength(fine: Stations, cascades: Sequence[Cascade]) -> list[float] | None:
-    """Each split's in turn, until the record's own days, split again, coincide as its steps do."""
+def _peak(days: int, rain: Array) -> float:
+    """The mean of the largest parts of the gauges' sum, on so many of the wettest days."""
+    return float(np.sort(rain.sum(axis=0).max(axis=2), axis=1)[:, -days:].mean())
+
+
+def _fit_strength(fine: Stations, cascades: Sequence[Cascade]) -> Array | None:
+    """(light or peak, split). Each in turn, until the record's own days, split again, coincide as its steps
+    do."""
     daily = np.nan_to_num(fine.daily)
     if np.sum((daily > 0).sum(axis=0) > 1) < FEWEST_WET_DAYS:
         return None
@@ -168,15 +171,17 @@ def _fit_strength(fine: Stations, cascades: Sequence[Cascade]) -> list[float] | 
     recorded = np.stack(
         [np.nan_to_num(each.steps[kept] + 0 * each.daily[kept, None]) for each in fine.gauges]
     )
-    patterns, strength = patterns_of(fine).tolist(), list[float]()
+    peak = partial(
+        _peak, max(round(_PEAKS_A_YEAR * np.isfinite(fine.daily).any(axis=0).sum() / DAYS), _FEWEST_PEAKS)
+    )
+    patterns, strength = patterns_of(fine).tolist(), np.ones((2, len(cascades[0].splits)))
 
-    peaks = max(round(_PEAKS_A_YEAR * np.isfinite(fine.daily).any(axis=0).sum() / DAYS), _FEWEST_PEAKS)
-
-    def split(trial: float, edges: Array) -> Array:
-        timing, step = Timing(patterns=patterns, strength=[*strength, trial]), int(np.gcd.reduce(edges))
+    def split(level: int, edges: Array) -> Array:
+        timing = Timing(patterns=patterns, strength=strength[0].tolist(), peak_strength=strength[1].tolist())
+        step = int(np.gcd.reduce(edges))
         made = [
             split_days(
-                cascade_plan(each.splits[: len(strength) + 1], finest, each.resolution),
+                cascade_plan(each.splits[: level + 1], finest, each.resolution),
                 np.tile(np.pad(daily[station, kept], MARGIN_DAYS), (len(runs), 1)),
                 days,
                 runs,
@@ -191,16 +196,12 @@ def _fit_strength(fine: Stations, cascades: Sequence[Cascade]) -> list[float] | 
             np.reshape(made, (len(made), len(runs), len(kept), -1)), edges[:-1] // step, axis=3
         )
 
-    for edges in partitions(finest)[1:]:
-        wanted, low, high = (
-            _coincidence(np.add.reduceat(recorded[:, None], edges[:-1] // finest, axis=3), peaks),
-            0.0,
-            2.0,
-        )
-        for _ in range(_HALVINGS):
-            middle = (low + high) / 2
-            low, high = (
-                (middle, high) if _coincidence(split(middle, edges), peaks) < wanted else (low, middle)
-            )
-        strength.append(round((low + high) / 2, 2))
-    return strength
+    for level, edges in enumerate(partitions(finest)[1:]):
+        seen = np.add.reduceat(recorded[:, None], edges[:-1] // finest, axis=3)
+        strength[0, level] = strength[0, level - 1]
+        # Light rain hardly moves the peaks, so they come first.
+        for row, measure in ((1, peak), (0, _spread)):
+            strength[row, level], wanted = 1, measure(seen)
+            for halving in range(1, _HALVINGS + 1):
+                strength[row, level] += np.sign(wanted - measure(split(level, edges))) / 2**halving
+    return strength.round(2)
