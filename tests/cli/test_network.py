@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import wxgen
@@ -75,3 +76,23 @@ def test_areal_writes_the_weighted_mean(cli):
         wxgen.open_ensemble("mean.nc").pr, 0.75 * rain[:, 1] + 0.25 * rain[:, 2], rtol=1e-6
     )
     assert cli("areal all.zarr -o other.nc --weights 007=1,007=2").status == 2
+
+
+def test_idf_has_rows_for_each_station_whose_names_stay_text(cli):
+    ensemble = wxgen.simulate(NETWORK, years=200, seed=1).assign_coords(station=["=A1", "b", "c"])
+    wxgen.write(ensemble, "all.nc")
+    assert cli("idf all.nc --durations 1D --return-periods 2 -o idf.csv").status == 0
+    table = pd.read_csv("idf.csv", index_col="station")
+    assert list(table.index) == ["'=A1", "b", "c"]
+    np.testing.assert_allclose(table.depth_mm, wxgen.summarize(ensemble).maximum[0].median("year"), rtol=0.02)
+    numpy_network(years=8, gauges=2).pr.to_pandas().to_csv("wide.csv")
+    assert "G1 1D" in cli("idf wide.csv --units mm --station all").out
+
+
+def test_an_export_has_each_stations_rain_and_position_and_says_that_their_names_are_alike(cli, tmp_path):
+    ensemble = wxgen.simulate(NETWORK, years=2, seed=1).assign_coords(station=["a", "b", "c"])
+    with pytest.warns(wxgen.DataWarning, match="same names"):
+        wxgen.export(ensemble, "swat+", "out")
+    lines = (tmp_path / "out" / "c" / "member_0000.pcp").read_text().splitlines()
+    assert list(map(float, lines[2].split()))[2:] == [45.4, 7, 900]
+    np.testing.assert_allclose(np.loadtxt(lines[3:])[:, 2], ensemble.pr[0, 2], atol=1e-3)

@@ -41,6 +41,7 @@ def test_a_records_mean_is_missing_where_a_gauge_with_weight_is():
     record = numpy_network(years=1, gauges=3)
     record.pr[5, 1] = np.nan
     assert np.flatnonzero(wxgen.areal(record).pr.isnull()).tolist() == [5]
+    np.testing.assert_array_equal(wxgen.areal(record.pr.to_pandas()), wxgen.areal(record).pr)
     assert wxgen.areal(record, weights={"G0": 1, "G2": 1}).pr.notnull().all()
 
 
@@ -101,6 +102,8 @@ def test_gauges_at_one_place_share_its_weight_and_the_date_line_is_no_edge():
         (ENSEMBLE.drop_vars("latitude"), {"weights": "thiessen", "boundary": BOX}, "position of Mühle"),
         (ENSEMBLE.isel(station=0), {}, "no station dimension"),
         (wxgen.summarize(ENSEMBLE), {}, "areal first"),
+        (wxgen.summarize(ENSEMBLE).maximum, {}, "areal first"),
+        (ENSEMBLE.pr.isel(time=0).expand_dims(return_period=[2]), {}, "areal first"),
     ],
 )
 def test_what_would_give_a_wrong_mean_is_refused(ensemble, options, words):

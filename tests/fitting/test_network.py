@@ -115,6 +115,38 @@ def test_gauges_with_no_days_in_common_borrow_from_the_others(located):
     assert simulated(network).corr().iloc[1, 2] == pytest.approx(expected, abs=0.04)
 
 
+@pytest.mark.parametrize("years", [1, 2])
+def test_a_short_gauge_keeps_its_monthly_correlation(years):
+    record = RAIN.iloc[:, :3].assign(G1=RAIN.G1["2000" : str(1999 + years)])
+    made = simulated(fitted(record, wetness=None))
+    np.testing.assert_allclose(monthly(made).corr(), monthly(RAIN.iloc[:, :3]).corr(), atol=0.07)
+
+
+def test_draws_that_miss_the_years_in_common_keep_the_records_correlation():
+    record = RAIN[["G0", "G1"]][:"2002"].assign(G0=RAIN.G0[:"1996"], G1=RAIN.G1["1996":])
+    with warnings.catch_warnings(action="ignore", category=wxgen.DataWarning):
+        draws = wxgen.bootstrap(record, draws=5, seed=1, wetness=False)
+    found = [simulated(each, years=100).corr().iloc[0, 1] for each in draws]
+    # One year in common leaves the correlation in doubt by about 0.03.
+    np.testing.assert_allclose(found, RAIN.corr().iloc[0, 1], atol=0.06)
+
+
+def test_a_gauge_that_is_read_in_one_season_takes_the_others_from_its_neighbour():
+    record = RAIN[["G0", "G4"]].assign(G4=RAIN.G4[RAIN.index.month.isin([12, 1, 2])])
+    with pytest.warns(wxgen.DataWarning, match="G4 has hardly any record of March.*times that of G0"):
+        network = wxgen.fit(record, wetness=False)
+    assert wxgen.laws.total(network["G4"]).mean() == pytest.approx(365 * RAIN.G4.mean(), rel=0.04)
+    table = wxgen.compare(wxgen.simulate(network, years=600, seed=1), record)
+    assert table.observed["annual mean"] == pytest.approx(365 * RAIN[["G0", "G4"]].mean(axis=None), rel=0.03)
+
+
+def test_a_correlation_that_the_model_cannot_reach_is_warned_of():
+    years = np.random.default_rng(0).lognormal(0, 0.6, 30)[RAIN.index.year - 1991]
+    record = RAIN[["G0"]].assign(G1=RAIN.G0.shift(5, fill_value=0)).mul(years, axis=0)
+    with pytest.warns(wxgen.DataWarning, match="monthly correlation averages 0.[0-6].* 0.9"):
+        wxgen.fit(record, wetness=False)
+
+
 def test_a_missing_pair_is_read_off_the_decay_with_distance():
     km = np.abs(np.subtract.outer(*[np.array([0, 7, 20, 45, 90, 200.0])] * 2))
     exact, trust = 0.85 * np.exp(-km / 80), np.ones((6, 6))
@@ -149,6 +181,7 @@ def test_sound_gauges_raise_no_doubt():
             lambda rain: rain.G3.mask(rain.index.year < 1994, rain.G3.shift(-1)),
             "G3 seems shifted by one day in 1991 to 1993: its rain is dated a day earlier",
         ),
+        (lambda rain: rain.G3 / 25.4, "G3 has 0.04"),
         (lambda rain: rain.G3.shift(365), "G3 is unrelated to its neighbours"),
     ],
 )
@@ -186,6 +219,13 @@ def test_faulty_gauges_are_warned_of_and_still_fitted():
         (RAIN.set_axis(list("abcda"), axis=1), {}, "two stations are named a"),
         (RAIN.reset_index(drop=True), {}, "needs a date"),
         (RAIN[["G0", "G1"]].assign(G0=RAIN.G0[:900], G1=RAIN.G1[900:]), {}, "days in common"),
+        (
+            RAIN[["G0", "G1"]].assign(G0=RAIN.G0[:900].mask(RAIN.index[:900] > "1993", 0), G1=RAIN.G1[740:]),
+            {},
+            "days in common",
+        ),
+        (RECORD.assign_coords(latitude=RECORD.latitude * 1e5), {}, "G0: latitude"),
+        (RECORD.assign_coords(elevation=("station", ["9 m"] * 5)), {}, "G0: elevation"),
         (RAIN, {"occurrence": "poisson"}, "come from chains"),
         (RAIN, {"subdaily": True}, "shorter than a day"),
     ],
@@ -220,7 +260,7 @@ def test_gauges_share_the_timing_of_their_rain_as_the_record_does(together):
 
 def test_a_daily_network_borrows_cascades_from_one_gauge_or_from_several():
     hours, days = numpy_hours(years=2, gauges=2), RAIN.iloc[:1500, :3]
-    with pytest.warns(wxgen.DataWarning, match="timing is assumed"):
+    with pytest.warns(wxgen.DataWarning, match="timing is largely assumed"):
         assert len({each.subdaily for each in wxgen.fit(days, subdaily=hours.G0).gauges}) == 1
     with pytest.warns(wxgen.DataWarning, match="borrow a cascade: G2 from G1"):
         network = wxgen.fit(days, subdaily=hours)

@@ -1,5 +1,6 @@
 """Commands for rain within the day."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -75,6 +76,8 @@ def idf(
     overwrite: Overwrite = False,
 ) -> None:
     """Print design depths by duration and return period, for a record or an ensemble."""
+    import numpy as np
+
     from wxgen.common.units import format_duration
     from wxgen.reporting.subdaily_plots import draw_alone
 
@@ -96,11 +99,15 @@ def idf(
     labelled = curves.assign_coords(
         duration=[format_duration(each) for each in curves.duration.dt.total_seconds().values / 60]
     )
-    table = labelled.to_dataframe()
-    say(f"Depths in mm with {coverage:.0%} ranges: {curves.method}, from {curves.years:,} years")
+    table, years = (
+        labelled.reset_coords(drop=True).to_dataframe(),
+        sorted(set(np.ravel(curves.years).tolist())),
+    )
+    span = f"{years[0]:,}" + f" to {years[-1]:,}" * (len(years) > 1)
+    say(f"Depths in mm with {coverage:.0%} ranges: {curves.method}, from {span} years")
     cells = table.apply(lambda row: f"{row.depth:.1f} ({row.low:.1f} to {row.high:.1f})", axis=1)
     rows = cells.unstack("return_period", sort=False)
-    names = [" ".join(each) if isinstance(each, tuple) else each for each in rows.index]
+    names = [" ".join(map(str, each)) if isinstance(each, tuple) else each for each in rows.index]
     say_table(
         [
             ["", *(f"{period:g} years" for period in rows.columns)],
@@ -108,6 +115,8 @@ def idf(
         ]
     )
     if out:
+        if "station" in table.index.names:  # A spreadsheet would run a name that begins as a formula does.
+            table = table.rename(lambda name: re.sub(r"^(?=[=+\-@])", "'", str(name)), level="station")
         text = table.round(2).add_suffix("_mm").to_csv(lineterminator="\n")
         say(f"Wrote {write_text(out, text, overwrite=overwrite)}")
     if plot:

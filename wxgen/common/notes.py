@@ -7,7 +7,7 @@ from wxgen.common.text import some_of
 from wxgen.common.year import MONTH_NAMES
 
 _MONTH = "|".join(MONTH_NAMES)
-_PARTICULARS = re.compile(rf"[-+]?\d[\d.,]*|(?:{_MONTH})(?:, (?:{_MONTH}))*")
+_PARTICULARS = re.compile(rf"[-+]?\d[\d.,]*|(?:{_MONTH})(?:(?:, | and | to )(?:{_MONTH}))*")
 
 
 def each_once(notes: Iterable[tuple[object, str]], gauges: int) -> list[str]:

@@ -27,6 +27,23 @@ def correlations(first: Array, second: Array | None = None) -> Array:
     return (filled @ other.T) / np.sqrt(np.where(spread > 0, spread, np.nan), dtype=float)
 
 
+def correlations_within(departures: Array, group: Array) -> Array:
+    """As `correlations`, with both gauges' means in each `group` taken over the steps that they share.
+
+    A short record's own means hold its years' weather, and would take that out of it and not of the other.
+    """
+    if np.isfinite(departures).all():
+        return correlations(departures)
+    products, squares = np.zeros((2, len(departures), len(departures)))
+    for each in np.unique(group):
+        own = departures[:, group == each].astype(float)
+        known, filled = np.isfinite(own).astype(float), np.nan_to_num(own)
+        sums, counts = filled @ known.T, np.maximum(known @ known.T, 1)
+        products += filled @ filled.T - sums * sums.T / counts
+        squares += filled**2 @ known.T - sums**2 / counts
+    return products / np.sqrt(np.where(np.minimum(squares, squares.T) > 1e-9, squares * squares.T, np.nan))
+
+
 def in_common(marked: Array, known: Array) -> Array:
     """For each pair, the fewer of the two gauges' `marked` steps that the other knows."""
     counts = marked.astype(np.float32) @ known.T.astype(np.float32)
@@ -95,6 +112,17 @@ class DailySeries:
     def annual(self) -> Array:
         return self._means(np.flatnonzero(np.diff(self.day, prepend=999) < 0), 360)
 
-    def over(self, days: int) -> Array:
-        """The mean anomaly of each run of so many days."""
-        return self._means(np.arange(0, len(self.day), days), days)
+    def daily_correlations(self) -> Array:
+        return correlations_within(self.anomalies, self.month)
+
+    def monthly_correlations(self) -> Array:
+        return correlations_within(self.monthly, self.month[self.month_starts])
+
+    def annual_correlations(self) -> Array:
+        return correlations_within(self.annual, np.zeros(self.annual.shape[1]))
+
+    def months_in_common(self) -> Array:
+        """For each pair, less one of each calendar month, which its mean uses up."""
+        known, month = np.isfinite(self.monthly), self.month[self.month_starts]
+        counts = (in_common(known[:, month == each], known[:, month == each]) for each in range(12))
+        return np.sum([np.maximum(each - 1, 0) for each in counts], axis=0)

@@ -28,6 +28,10 @@ _BANDS = 3
 def pair_correlations(departures: Array, fewest: int, lag: int = 0) -> Array:
     """Of (station, step), for each pair once. With a `lag`, the mean of the two ways round."""
     matrix = correlations(departures[:, lag:], departures[:, :-lag]) if lag else correlations(departures)
+    return _of_enough(matrix, departures, fewest)
+
+
+def _of_enough(matrix: Array, departures: Array, fewest: int) -> Array:
     known = np.isfinite(departures)
     shared = departures.shape[1] if known.all() else in_common(known, known)
     return off_diagonal(np.where(shared >= fewest, (matrix + matrix.T) / 2, np.nan)).astype(np.float32)
@@ -53,8 +57,8 @@ class Together:
             DAILY: pair_correlations(rain.anomalies, FEWEST_DAYS),
             WET_DAYS: pair_correlations(anomalies(wet + 0 * rain.values, rain.month), FEWEST_DAYS),
             LAGGED: pair_correlations(rain.anomalies, FEWEST_DAYS, lag=1),
-            MONTHLY: pair_correlations(rain.monthly, _FEWEST_MONTHS),
-            ANNUAL: pair_correlations(rain.annual, _FEWEST_YEARS),
+            MONTHLY: _of_enough(rain.monthly_correlations(), rain.monthly, _FEWEST_MONTHS),
+            ANNUAL: _of_enough(rain.annual_correlations(), rain.annual, _FEWEST_YEARS),
         }
         return cls(pairs, _days_by_gauges_wet(wet, np.isfinite(rain.values)))
 

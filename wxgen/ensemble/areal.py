@@ -1,26 +1,29 @@
 """`areal`: the catchment mean of a network's ensemble, or of its record."""
 
 import json
+import re
 from collections.abc import Mapping
 from functools import partial
 from typing import Any, overload
 
 import dask.array as da
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from wxgen.common import require
 from wxgen.common.errors import InputError
 from wxgen.common.text import some_of
 from wxgen.common.types import Array, PathArgument
-from wxgen.ensemble.members import is_summary
 from wxgen.ensemble.opening import EnsembleArgument, as_dataset
 from wxgen.ensemble.provenance import AREAL_WEIGHTS, SCENARIO_STARTS
 from wxgen.ensemble.stations import STATION, stations_in
+from wxgen.records.network import from_table
 
 Weights = Mapping[str, float] | str | None
 # They describe gauges, and a mean of gauges follows no gauge's model.
 _OF_GAUGES = ("model", "models", SCENARIO_STARTS, "featureType")
+_OF_SINGLE_STEPS = re.compile(r"(\w+_)?(maximum|minimum)|wet_steps")
 
 
 @overload
@@ -29,7 +32,7 @@ def areal(ensemble: xr.DataArray, *, weights: Weights = None, boundary: Any = No
 def areal(
     ensemble: xr.Dataset | PathArgument, *, weights: Weights = None, boundary: Any = None
 ) -> xr.Dataset: ...
-def areal(ensemble: EnsembleArgument, *, weights: Weights = None, boundary: Any = None) -> Any:
+def areal(ensemble: EnsembleArgument | pd.DataFrame, *, weights: Weights = None, boundary: Any = None) -> Any:
     """The weighted mean over the stations, of every variable. It is lazy if the ensemble is.
 
     A step is missing wherever a gauge that has weight is.
@@ -37,7 +40,7 @@ def areal(ensemble: EnsembleArgument, *, weights: Weights = None, boundary: Any 
     Parameters
     ----------
     ensemble
-        A network's ensemble or its file; or a record with a `station` dimension.
+        A network's ensemble or its file; or a record with a `station` dimension, or a column for each gauge.
     weights
         A mapping by station, which is scaled to sum to 1, and in which a station left out has no weight. Or
         "thiessen", for each gauge's share of the `boundary`. By default the gauges weigh alike.
@@ -58,18 +61,22 @@ def areal(ensemble: EnsembleArgument, *, weights: Weights = None, boundary: Any 
     >>> wxgen.areal(ensemble, weights={"Crato": 2, "Barbalha": 1}).pr.shape
     (10, 1461)
     """
-    if isinstance(ensemble, xr.DataArray):
-        mean = _areal(ensemble.to_dataset(name="values"), weights, boundary)
-        return mean["values"].rename(ensemble.name).assign_attrs({AREAL_WEIGHTS: mean.attrs[AREAL_WEIGHTS]})
-    dataset = as_dataset(ensemble)
-    if is_summary(dataset) and "year" in dataset.dims:
-        raise InputError("the gauges' maxima fall on different days; take areal first, and summarize that")
-    return _areal(dataset, weights, boundary)
+    if isinstance(ensemble, pd.DataFrame):
+        ensemble = from_table(ensemble)
+    if not isinstance(ensemble, xr.DataArray):
+        return _areal(as_dataset(ensemble), weights, boundary)
+    mean = _areal(ensemble.to_dataset(name=(name := ensemble.name or "values")), weights, boundary)
+    return mean[name].rename(ensemble.name).assign_attrs({AREAL_WEIGHTS: mean.attrs[AREAL_WEIGHTS]})
 
 
 def _areal(dataset: xr.Dataset, weights: Weights, boundary: Any) -> xr.Dataset:
     if STATION not in dataset.dims or not dataset.sizes[STATION]:
         raise InputError("there is no station dimension to average over; give a network's ensemble or record")
+    if "return_period" in dataset.coords or any(_OF_SINGLE_STEPS.fullmatch(str(name)) for name in dataset):
+        raise InputError(
+            "the gauges' extremes and wet steps fall on different days, so their mean is not the "
+            "catchment's; take areal first, and then summarize or idf"
+        )
     names = stations_in(dataset) or tuple(map(str, range(dataset.sizes[STATION])))
     shares = _shares(dataset, names, weights, boundary)
     means = {

@@ -7,6 +7,7 @@ from typing import Any
 
 import dask.array as da
 import numpy as np
+import pandas as pd
 import xarray as xr
 from dask.tokenize import tokenize
 
@@ -27,7 +28,7 @@ from wxgen.ensemble.stations import STATION, positions_in, station_coordinates, 
 from wxgen.kernels.cascade import MARGIN_DAYS
 from wxgen.model.network import AnyModel, Network, check_any_model, gauges_of
 from wxgen.records.gauge import plain_index
-from wxgen.records.network import NetworkArgument, as_stations, is_network
+from wxgen.records.network import NetworkArgument, as_stations, from_table, is_network
 from wxgen.records.station import rain_in_mm
 from wxgen.records.tables.weather_units import UNITS, unit_named
 
@@ -158,6 +159,8 @@ def _in_mm_from_midnight(ensemble: xr.Dataset) -> xr.Dataset:
 
 
 def _as_ensemble(record: Any, members: int) -> xr.Dataset:
+    if isinstance(record, pd.DataFrame):
+        record = from_table(record).squeeze(STATION) if record.shape[1] == 1 else record
     several = (
         as_stations(record[[RAIN]] if isinstance(record, xr.Dataset) and RAIN in record else record)
         if is_network(record)

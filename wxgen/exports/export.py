@@ -88,6 +88,11 @@ def _jobs(
     taken = [name for name in variables_in(dataset) if name in (target.variables or [name])]
     if taken and (left_out := [name for name in all_variables(dataset) if name not in taken]):
         warn(f"The export leaves out {', '.join(left_out)}. Without the rain, csv and parquet take them.")
+    if target.variables and dataset.sizes.get(STATION, 1) > 1:
+        warn(
+            "Each station's files, and the gauge in its lines to paste, have the same names as the "
+            "others'. Rename them to put several in one model."
+        )
     scenarios = scenarios_of(dataset)
     folders = [""] if None in scenarios else folder_names(map(str, scenarios))
     return {

@@ -30,8 +30,11 @@ class Site(NamedTuple):
 
     @classmethod
     def of(cls, model: Model) -> "Site":
-        east = model.longitude or 0.0
-        return cls(model.latitude or 0.0, east - 360 if east > 180 else east, model.elevation or 0.0)
+        return cls.at(model.latitude or 0.0, model.longitude or 0.0, model.elevation or 0.0)
+
+    @classmethod
+    def at(cls, latitude: float = 0.0, longitude: float = 0.0, elevation: float = 0.0) -> "Site":
+        return cls(latitude, longitude - 360 if longitude > 180 else longitude, elevation)
 
 
 @dataclass(frozen=True)
@@ -106,6 +109,11 @@ class Job:
 
     @cached_property
     def sites(self) -> list[Site]:
+        if stations_in(dataset := self.source.dataset):  # They may have been renamed, or moved.
+            known = {key: float(dataset[key]) for key in Site._fields if key in dataset.coords}
+            return [Site.at(**{key: value for key, value in known.items() if np.isfinite(value)})] * len(
+                self.rows
+            )
         if not stored_gauges(self.source.dataset, first=1):
             return [Site()] * len(self.rows)
         models, positions = self.source.gauges(), self.source.models()[1]

@@ -17,15 +17,15 @@ from wxgen.comparison.catchment import catchment_mean
 from wxgen.comparison.years import Years, in_years
 from wxgen.ensemble.streaming import Origin, stream
 from wxgen.fitting.cascade import fit_cascade
-from wxgen.fitting.network.fit import FEWEST_DAYS, fit_network, link_gauges
+from wxgen.fitting.network.fit import FEWEST_DAYS, NetworkFit, fit_network, link_again
 from wxgen.fitting.rain import follow
 from wxgen.fitting.station import Fit, fit_and_warn, read_station
 from wxgen.fitting.subdaily import FEWEST_WET_DAYS, wet_days_in
 from wxgen.fitting.weather import fit_weather, short_months
-from wxgen.model import Cascade, Model, Network, Timing
+from wxgen.model import Cascade, Model, Network
 from wxgen.model.network import AnyModel
 from wxgen.records.gauge import Gauge
-from wxgen.records.network import NetworkArgument, Stations, is_network
+from wxgen.records.network import NetworkArgument, is_network
 from wxgen.records.station import DailyWeather
 
 _FEWEST_YEARS = 4
@@ -69,11 +69,12 @@ def bootstrap(
     best: AnyModel
     refit: Callable[[Array, Origin], AnyModel]
     if is_network(record):
-        best, stations, fits = fit_network(record, options, progress)
+        whole = fit_network(record, options, progress)
+        best, stations = whole.network, whole.stations
         mean = replace(stations.gauges[0], steps=catchment_mean(stations.daily)[:, None])
         years = np.unique(mean.year[np.isfinite(stations.daily).any(axis=0)])
         _check_length(max(stations.gauges, key=lambda each: each.valid_years))
-        refit = partial(_refit_network, stations, fits, best.dependence.timing, _Blocks.of(years, mean, seed))
+        refit = partial(_refit_network, whole, _Blocks.of(years, mean, seed))
     else:
         gauge, weather = read_station(record, options)
         _check_length(gauge)
@@ -151,20 +152,17 @@ def _refit(gauge: Gauge, best: Fit, blocks: _Blocks, _: Array, draw: Origin) -> 
     return fit_weather(model, best.weather, _resampled_weather(best.weather.record, chosen))
 
 
-def _refit_network(
-    stations: Stations, fits: list[Fit], timing: Timing | None, blocks: _Blocks, _: Array, draw: Origin
-) -> Network:
+def _refit_network(best: NetworkFit, blocks: _Blocks, _: Array, draw: Origin) -> Network:
     """A gauge whose years the draw all but misses keeps its best model."""
-    chosen, gauges, models, weather = blocks.choose(draw)[0], [], [], []
-    for gauge, fit in zip(map(Gauge.as_daily, stations.gauges), fits, strict=True):
-        gauges.append(_resampled(gauge, chosen))
-        enough = np.isfinite(gauges[-1].daily).sum() >= FEWEST_DAYS
+    chosen, models = blocks.choose(draw)[0], []
+    for days, fit in zip(best.days, best.fits, strict=True):
+        enough = np.isfinite(_resampled(days, chosen).daily).sum() >= FEWEST_DAYS
         models.append(
-            _refit(gauge, fit, blocks, _, draw).replace(source=fit.model.source) if enough else fit.model
+            _refit(days, fit, blocks, _, draw).replace(source=fit.model.source) if enough else fit.model
         )
-        if fit.weather:
-            weather.append(fit.weather.record.take(_days_of(fit.weather.record.year, chosen)[0]))
-    return link_gauges(models, replace(stations, gauges=tuple(gauges)), weather, timing)
+    gauges = tuple(_resampled(each.as_daily(), chosen) for each in best.stations.gauges)
+    weather = [each.take(own) for each in best.weather if len(own := _days_of(each.year, chosen)[0])]
+    return link_again(best, models, replace(best.stations, gauges=gauges), weather or best.weather)
 
 
 def _resampled(gauge: Gauge, chosen: Array) -> Gauge:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
+from wxgen.common.defaults import YEARS_FOR_WETNESS
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
 from wxgen.common.year import DAYS
@@ -192,6 +193,9 @@ def fit_wetness(
     family, years = _Family(plain, sample, fit_depth), Years.of(in_years(gauge))
     observed = _statistics(years)
     regional = None if start is None else start.regional
+    # A few years' own monthly means absorb most of their wetness, which the neighbours then could not share.
+    if start and regional is not None and gauge.shorter_than(YEARS_FOR_WETNESS):
+        return family.model(regional, tolerance=1e-5), start
     typical = _TYPICAL if regional is None else regional
     sampling, floor = np.transpose(list(_TOLERANCES.values()))
     sampling = sampling / np.sqrt(max(years.usable.sum(), 1))

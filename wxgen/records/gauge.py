@@ -139,7 +139,10 @@ def _unpack(record: Any) -> tuple[Any, Array, dict[Any, Any]]:
     if isinstance(record, xr.DataArray):
         record = record.squeeze([name for name in record.dims if name != "time" and record.sizes[name] == 1])
         if record.ndim != 1:
-            raise InputError(f"a record has one dimension, time, not {record.dims}; select one gauge")
+            raise InputError(
+                f"a record has one dimension, time, not {record.dims}; select one gauge, or for a network "
+                "name the gauges' dimension station"
+            )
         index = record.get_index(record.dims[0])
     elif isinstance(record, pd.Series):
         index = record.index

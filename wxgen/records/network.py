@@ -11,12 +11,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from wxgen.common import require
 from wxgen.common.earth import distances
 from wxgen.common.errors import InputError
 from wxgen.common.types import Array
 from wxgen.common.weather import RAIN, WEATHER
 from wxgen.records.gauge import Gauge, plain_index
 from wxgen.records.station import DailyWeather, WeatherArgument, as_station
+from wxgen.records.tables.site import RANGES
 
 NetworkArgument: TypeAlias = WeatherArgument | pd.DataFrame
 
@@ -81,7 +83,7 @@ def as_stations(record: NetworkArgument) -> Stations:
     """A record of one gauge gives one station."""
     if isinstance(record, pd.Series):
         record = record.to_frame()
-    dataset = _from_table(record) if isinstance(record, pd.DataFrame) else record
+    dataset = from_table(record) if isinstance(record, pd.DataFrame) else record
     if isinstance(dataset, xr.DataArray):
         dataset = dataset.to_dataset(name=RAIN)
     if not isinstance(dataset, xr.Dataset) or "station" not in dataset.dims:
@@ -96,17 +98,17 @@ def as_stations(record: NetworkArgument) -> Stations:
     if not all(names):
         raise InputError("a station has no name; give each one")
     dataset, gauges, weathers = dataset.compute(), [], []
-    for position, name in enumerate(names):
-        own = dataset.isel(station=position)
+    for index, name in enumerate(names):
+        own = dataset.isel(station=index)
         with naming_station(name):
-            gauge, weather = as_station(own)
+            (gauge, weather), position = as_station(own), _position(own)
         attrs = {key: gauge.attrs[key] for key in ("file",) if key in gauge.attrs}
-        gauges.append(replace(gauge, attrs=attrs | {"station": name} | _position(own)))
+        gauges.append(replace(gauge, attrs=attrs | {"station": name} | position))
         weathers.append(weather)
     return Stations(names, tuple(gauges), tuple(weathers))
 
 
-def _from_table(table: pd.DataFrame) -> xr.DataArray:
+def from_table(table: pd.DataFrame) -> xr.DataArray:
     names = [" ".join(map(str, each)) if isinstance(each, tuple) else str(each) for each in table.columns]
     if variables := [name for name in names if name in WEATHER]:
         raise InputError(
@@ -126,11 +128,15 @@ def _from_table(table: pd.DataFrame) -> xr.DataArray:
 
 
 def _position(station: xr.Dataset) -> dict[str, float]:
-    return {
-        key: value
-        for key, spellings in _POSITIONS.items()
-        for name in reversed(spellings)
-        if name in station.variables
-        and station[name].size == 1
-        and np.isfinite(value := float(station[name]))
-    }
+    """From its coordinates, or else from attributes that all the stations share."""
+    found = {}
+    for key, spellings in _POSITIONS.items():
+        given = (
+            station[name].item()
+            for name in spellings
+            if name in station.variables and station[name].size == 1
+        )
+        value = next(given, station.attrs.get(key))
+        if not pd.isna(value):
+            found[key] = require.number(key, value, *RANGES[key])
+    return found

@@ -15,29 +15,35 @@ from wxgen.common.text import some_of
 from wxgen.common.threads import one_blas_thread
 from wxgen.comparison.pairs import DailySeries, in_common, off_diagonal
 from wxgen.ensemble.streaming import map_each
+from wxgen.fitting.network.borrowing import with_borrowed_months, with_borrowed_weather
 from wxgen.fitting.network.rain import fit_rain_dependence
 from wxgen.fitting.network.screening import doubts_of
 from wxgen.fitting.network.timing import Cascades, fit_cascades
-from wxgen.fitting.network.weather import fit_weather_dependence, with_borrowed_weather
+from wxgen.fitting.network.weather import fit_weather_dependence
 from wxgen.fitting.rain import Recipe, follow, settle
 from wxgen.fitting.station import Fit, fit_station, with_site
 from wxgen.fitting.wetness import Tuning
-from wxgen.model import Model, Network, Timing
+from wxgen.model import Model, Network
 from wxgen.records.gauge import Gauge
 from wxgen.records.network import NetworkArgument, Stations, as_stations, naming_station
 from wxgen.records.station import DailyWeather
 
-FEWEST_DAYS, _FEWEST_SHARED_DAYS = 300, 90
+FEWEST_DAYS, _FEWEST_SHARED_DAYS = 300, 20
 # So many gauges are fitted in full, and the rest start from those.
 _PILOTS = 4
 
 
 class NetworkFit(NamedTuple):
-    """The network, with what a fit to a resampled record starts from."""
+    """The network, with what a fit to a resampled record starts from: the `days` of each gauge's own fit."""
 
     network: Network
     stations: Stations
+    days: list[Gauge]
     fits: list[Fit]
+
+    @property
+    def weather(self) -> list[DailyWeather]:
+        return [each.weather.record for each in self.fits if each.weather]
 
 
 @one_blas_thread()
@@ -45,36 +51,44 @@ def fit_network(record: NetworkArgument, options: FitOptions, progress: bool | N
     stations = as_stations(record)
     options = _settled(stations, options)
     _check_lengths(stations)
-    stations, borrowed = with_borrowed_weather(_with_positions(stations, options))
-    notes = [*doubts_of(stations), *borrowed]
+    stations, borrowed_weather = with_borrowed_weather(_with_positions(stations, options))
+    days, borrowed_months = with_borrowed_months(stations)
     cascades, cascade_notes = fit_cascades(stations, options.subdaily, progress)
+    notes = [*doubts_of(stations), *borrowed_months, *borrowed_weather, *cascade_notes]
     options = replace(options, subdaily=False)
-    start = _regional_tuning(stations.gauges, settle(stations.gauges[0], options), progress)
-    jobs = [
-        (gauge.as_daily(), weather) for gauge, weather in zip(stations.gauges, stations.weather, strict=True)
-    ]
+    start = _regional_tuning(days, settle(days[0], options), progress)
+    jobs = list(zip(days, stations.weather, strict=True))
     fits = _alike(
         map_each(partial(_fit_one, options, start), jobs, "Fitting gauges", progress), cascades, notes
     )
-    notes += cascade_notes
-    records = [each.weather.record for each in fits if each.weather]
-    network = link_gauges(
-        [each.model for each in fits], stations, records, cascades.timing if cascades else None
-    )
-    own = ((each.name, note) for each in network.gauges for note in each.notes)
-    for note in (*each_once(own, len(network)), *notes):
+    models = tuple(each.model for each in fits)
+    dependence, misses = fit_rain_dependence(models, _rain_of(stations), stations.distances)
+    dependence = dependence.replace(timing=cascades.timing if cascades else None)
+    network = Network(source=_source(stations), notes=(*notes, *misses), gauges=models, dependence=dependence)
+    best = NetworkFit(network, stations, days, fits)
+    dependence = fit_weather_dependence(network, best.weather, stations.distances)
+    for note in (
+        *each_once(((each.name, note) for each in models for note in each.notes), len(models)),
+        *network.notes,
+    ):
         warn(note)
-    return NetworkFit(network.replace(source=_source(stations), notes=notes), stations, fits)
+    return best._replace(network=network.replace(dependence=dependence))
 
 
-def link_gauges(
-    models: Sequence[Model], stations: Stations, weather: Sequence[DailyWeather], timing: Timing | None
+def link_again(
+    best: NetworkFit, models: Sequence[Model], resampled: Stations, weather: Sequence[DailyWeather]
 ) -> Network:
-    """With their dependence, in the rain of the `stations` and in each one's `weather`, if there is any."""
-    rain = DailySeries(stations.daily.astype(np.float32), stations.gauges[0].day)
-    dependence = fit_rain_dependence(models, rain, stations.distances).replace(timing=timing)
-    network = Network(gauges=tuple(models), dependence=dependence)
-    return network.replace(dependence=fit_weather_dependence(network, weather, stations.distances))
+    """The models of a resampled record, with its dependence."""
+    distances = best.stations.distances
+    dependence = fit_rain_dependence(models, _rain_of(resampled), distances, _rain_of(best.stations))[0]
+    network = Network(
+        gauges=tuple(models), dependence=dependence.replace(timing=best.network.dependence.timing)
+    )
+    return network.replace(dependence=fit_weather_dependence(network, weather, distances, best.weather))
+
+
+def _rain_of(stations: Stations) -> DailySeries:
+    return DailySeries(stations.daily.astype(np.float32), stations.gauges[0].day)
 
 
 def _settled(stations: Stations, options: FitOptions) -> FitOptions:
@@ -99,11 +113,13 @@ def _check_lengths(stations: Stations) -> None:
         raise InputError(
             f"a gauge of a network needs {FEWEST_DAYS} whole days, and {some_of(short, 20)}; leave out what "
             "is too short, with stations"
+            + ". Daily gauges go in a record of their own, with this one as subdaily"
+            * (stations.gauges[0].steps_a_day > 1)
         )
-    if off_diagonal(in_common(known, known)).max() < _FEWEST_SHARED_DAYS:
+    if off_diagonal(in_common(stations.daily > 0, known)).max() < _FEWEST_SHARED_DAYS:
         raise InputError(
-            f"no two gauges have {_FEWEST_SHARED_DAYS} days in common, so nothing shows how they rain "
-            "together; check their dates, or fit each alone"
+            f"no two gauges each have {_FEWEST_SHARED_DAYS} wet days among their days in common, so nothing "
+            "shows how they rain together; check their dates, or fit each alone"
         )
 
 
@@ -117,7 +133,7 @@ def _regional_tuning(gauges: Sequence[Gauge], recipe: Recipe, progress: bool | N
     """From gauges of the longer half, whose wettest and driest are the least typical."""
     least = np.median([each.valid_years for each in gauges]) * 0.8
     long = sorted(
-        (each.as_daily() for each in gauges if each.valid_years >= least),
+        (each for each in gauges if each.valid_years >= least),
         key=lambda each: np.nanmean(each.daily),
     )
     chosen = sorted({int((each + 0.5) * len(long) / _PILOTS) for each in range(_PILOTS) if recipe.wetness})

@@ -1,7 +1,7 @@
 """Making a usable matrix of what the pairs of gauges show."""
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, special
 
 from wxgen.common.types import Array
 from wxgen.comparison.pairs import mean_of_pairs, off_diagonal
@@ -11,6 +11,8 @@ from wxgen.model import CorrelationMatrix
 _LEAST_EIGENVALUE, _PLACES = 0.002, 4
 # For the decay with distance: the usual correlation of two gauges side by side, and the usual exponent.
 _NEAREST, _EXPONENT, _PRIOR_WEIGHT = 0.9, 0.8, 0.1
+# From the logit of a pair's daily correlation to that of its monthly one, in Ceará and in Germany alike.
+_USUAL_RISE = 1.0
 
 
 def possible(matrix: Array) -> Array:
@@ -51,26 +53,45 @@ def corrected(matrix: Array, change: Array | float) -> Array:
     return strengthened(matrix, max(wanted, 0) / mean) if mean > 0.05 else matrix
 
 
-def completed(measured: Array, trust: Array, distances: Array, otherwise: Array | float = 0.0) -> Array:
-    """Each pair's correlation as far as it has `trust`, from 0 to 1, and for the rest what others suggest.
+def blended(measured: Array, trust: Array, expected: Array | float) -> Array:
+    """Each pair's correlation as far as it has `trust`, from 0 to 1, and for the rest the `expected` one."""
+    trust = _usable(measured, trust)
+    return trust * np.nan_to_num(measured) + (1 - trust) * expected
+
+
+def _usable(measured: Array, trust: Array) -> Array:
+    return np.where(np.isfinite(measured), np.minimum(trust, 1), 0) * (1 - np.eye(measured.shape[-1]))
+
+
+def completed(
+    measured: Array, trust: Array, distances: Array, otherwise: Array | float | None = None
+) -> Array:
+    """`blended` with what the other pairs suggest.
 
     That is the decay with distance where both positions are known, and else how well each of the two follows
-    the other gauges. If no pair is known at all, it is `otherwise`.
+    the other gauges. As far as all the pairs together fall short of one that is trusted, it is `otherwise`.
     """
-    trust = np.where(np.isfinite(measured), np.minimum(trust, 1), 0)
-    np.fill_diagonal(trust, 0)
-    measured = np.nan_to_num(measured)
+    trust, measured = _usable(measured, trust), np.nan_to_num(measured)
     if (off_diagonal(trust) == 1).all():
         return measured
-    if not trust.any():
-        return np.broadcast_to(otherwise, measured.shape).copy()
-    overall = np.average(measured, weights=trust)
-    own = (np.sum(measured * trust, axis=1) + 0.1 * overall) / (trust.sum(axis=1) + 0.1)
+    overall = np.sum(measured * trust) / max(trust.sum(), 1e-9)
+    own = (np.sum(measured * trust, axis=1) + overall) / (trust.sum(axis=1) + 1)
     expected = np.add.outer(own, own) / 2
     if (usable := off_diagonal((trust > 0) & np.isfinite(distances))).any():
         curve = _decay(*(off_diagonal(each)[usable] for each in (distances, measured, trust)))
         expected = np.where(np.isfinite(distances), _decayed(curve, distances), expected)
-    return trust * measured + (1 - trust) * expected
+    if otherwise is not None:
+        expected = otherwise + min(off_diagonal(trust).sum(), 1) * (expected - otherwise)
+    return blended(measured, trust, expected)
+
+
+def monthly_from_daily(daily: Array, monthly: Array, trust: Array) -> Array:
+    """What each pair's days suggest of its months: their odds, raised as much as the trusted pairs' are."""
+    days, months = np.clip(daily, 1e-3, 0.999), np.clip(np.nan_to_num(monthly), 1e-3, 0.999)
+    weights = off_diagonal(_usable(monthly, trust) * (daily > 0.1))
+    rises = off_diagonal(special.logit(months) - special.logit(days))
+    rise = (weights @ rises + _USUAL_RISE) / (weights.sum() + 1)
+    return np.where(daily > 0, special.expit(special.logit(days) + rise), daily)
 
 
 def _decayed(curve: Array, distances: Array) -> Array:

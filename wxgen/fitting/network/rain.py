@@ -14,9 +14,17 @@ from wxgen.common.types import Array
 from wxgen.common.units import ROUNDING
 from wxgen.common.year import DAYS
 from wxgen.comparison.catchment import catchment_mean
-from wxgen.comparison.pairs import DailySeries, anomalies, correlations, in_common, mean_of_pairs
+from wxgen.comparison.pairs import DailySeries, anomalies, correlations_within, in_common, mean_of_pairs
 from wxgen.comparison.years import WET_DAY
-from wxgen.fitting.network.matrices import completed, corrected, possible, strengthened, written
+from wxgen.fitting.network.matrices import (
+    blended,
+    completed,
+    corrected,
+    monthly_from_daily,
+    possible,
+    strengthened,
+    written,
+)
 from wxgen.kernels.fields import SEASONS
 from wxgen.model import Dependence, Model
 from wxgen.processes.cascade import SEASON_OF_DAY
@@ -30,6 +38,7 @@ _YEARS_FOR_ANNUAL, _YEARS_FOR_PEAKS = 10, 3
 _PAIR_ROUNDS, _MEAN_ROUNDS, _SEED = 8, 4, 19980101
 _GAUGE_YEARS, _FEWEST_YEARS, _MOST_YEARS = 12_000, 150, 1000
 _USUAL_LINK, _USUAL_LAG, _MOST_LOCAL = 0.7, 0.5, 0.7
+_LARGE_MISSES = {"daily": 0.03, "monthly": 0.07}
 
 
 class Agreement(NamedTuple):
@@ -55,30 +64,40 @@ class Agreement(NamedTuple):
         )
         seasons = [np.flatnonzero(SEASON_OF_DAY[rain.day] == season) for season in range(SEASONS)]
         wet_days, amounts = (
-            np.array([correlations(each[:, days]) for days in seasons])
+            np.array([correlations_within(each[:, days], rain.month[days]) for days in seasons])
             for each in (anomalies(wet + 0 * rain.values, rain.month), rain.anomalies)
         )
         mean = catchment_mean(rain.values + gaps)
         wettest = np.sort(mean := mean[np.isfinite(mean)])[::-1][: len(mean) // DAYS]
         peak = np.log(wettest.mean() if wettest.any() else np.nan)
-        daily, monthly, annual = map(correlations, (rain.anomalies, rain.monthly, rain.annual))
+        daily, monthly, annual = (
+            rain.daily_correlations(),
+            rain.monthly_correlations(),
+            rain.annual_correlations(),
+        )
         return cls(wet_days, amounts, daily, monthly, annual, peak)
 
 
-def _recorded(rain: DailySeries, threshold: float, distances: Array) -> Agreement:
+def _recorded(
+    rain: DailySeries, threshold: float, distances: Array, whole: Agreement | None = None
+) -> Agreement:
+    """What a resampled record cannot show is taken from the `whole` one."""
     measured, known = Agreement.of(rain, threshold), np.isfinite(rain.values)
     wet, season = rain.values >= threshold * ROUNDING, SEASON_OF_DAY[rain.day]
     trust = [
         in_common(wet[:, season == each], known[:, season == each]) / AMPLE_WET_DAYS
         for each in range(SEASONS)
     ]
-    daily = completed(measured.daily, in_common(wet, known) / AMPLE_WET_DAYS, distances)
+    days, months = in_common(wet, known) / AMPLE_WET_DAYS, rain.months_in_common() / AMPLE_MONTHS
+    if whole:
+        trusts = np.array(trust), np.array(trust), days, months
+        return Agreement._make([*map(blended, measured[:4], trusts, whole), measured.annual, measured.peak])
+    daily = completed(measured.daily, days, distances)
     wet_days, seasons = (
         np.array([completed(matrix, own, distances, daily) for matrix, own in zip(each, trust, strict=True)])
         for each in (measured.wet, measured.seasons)
     )
-    months = np.isfinite(rain.monthly)
-    monthly = completed(measured.monthly, in_common(months, months) / AMPLE_MONTHS, distances, daily)
+    monthly = blended(measured.monthly, months, monthly_from_daily(daily, measured.monthly, months))
     return measured._replace(wet=wet_days, seasons=seasons, daily=daily, monthly=monthly)
 
 
@@ -136,9 +155,13 @@ class _Trial:
         self.fast, self.lag = corrected(self.fast, 1.5 * (missed - (lag - self.lag) * slope)), lag
 
 
-def fit_rain_dependence(models: Sequence[Model], rain: DailySeries, distances: Array) -> Dependence:
+def fit_rain_dependence(
+    models: Sequence[Model], rain: DailySeries, distances: Array, whole: DailySeries | None = None
+) -> tuple[Dependence, list[str]]:
+    """With a note of any correlation that it could not reach. `whole` is what a resampled `rain` came from."""
     threshold = max(WET_DAY_THRESHOLD, *(each.depth.offset for each in models))
-    wanted, gauges = _recorded(rain, threshold, distances), gauges_plan(models, leap_years=False)
+    wanted = _recorded(rain, threshold, distances, _recorded(whole, threshold, distances) if whole else None)
+    gauges = gauges_plan(models, leap_years=False)
     years = range(1, 1 + int(np.clip(_GAUGE_YEARS // len(models), _FEWEST_YEARS, _MOST_YEARS)))
     day, trial = np.tile(np.arange(DAYS), len(years)), _Trial.near(wanted)
     gaps, known = _gaps(rain, len(years)), np.isfinite(rain.annual)
@@ -162,7 +185,13 @@ def fit_rain_dependence(models: Sequence[Model], rain: DailySeries, distances: A
             trial.correct_mean_day(missed)
             monthly = np.full_like(monthly, mean_of_pairs(monthly))
         trial.correct_months(monthly, mean_of_pairs(wanted.daily))
-    return trial.dependence()
+    return trial.dependence(), [
+        f"The gauges' {name} correlation averages {mean_of_pairs(getattr(found, name)):.2f} in the network "
+        f"and {mean_of_pairs(getattr(wanted, name)):.2f} in the record, so the catchment's rain varies "
+        "wrongly; the default depths and wetness come closest."
+        for name, limit in _LARGE_MISSES.items()
+        if abs(mean_of_pairs(getattr(missed, name))) > limit
+    ]
 
 
 def _drawn_back(value: float, usual: float, step: float, trust: float, most: float) -> float:

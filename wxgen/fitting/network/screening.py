@@ -1,4 +1,4 @@
-"""Faults that show only beside other gauges, and the neighbour that a gauge borrows from."""
+"""Faults that show only beside other gauges."""
 
 from collections.abc import Sequence
 
@@ -20,6 +20,8 @@ _SAME_DEPTHS, _SCALED_COPY = 0.9, 0.998
 _SHIFTED, _MARGIN_OF_A_YEAR, _MARGIN_OF_A_RECORD = 0.35, 0.2, 0.05
 # A gauge's best correlation with any other: the least that is, and the least share of the usual best.
 _UNRELATED, _SHARE_OF_USUAL = 0.1, 0.3
+# A mountain can have four times the rain of the plain beside it, and a slip of the units gives ten or more.
+_MOST_RATIO = 7
 
 
 def doubts_of(stations: Stations) -> list[str]:
@@ -34,6 +36,7 @@ def doubts_of(stations: Stations) -> list[str]:
         *_copies(stations, np.where(np.isfinite(best), same_day, 0)),
         *_shifts(stations, roots, best),
         *_unrelated(stations.names, best),
+        *_out_of_scale(stations),
         *_little_overlap(stations, shared),
     ]
 
@@ -116,6 +119,20 @@ def _unrelated(names: Sequence[str], best: Array) -> list[str]:
     ]
 
 
+def _out_of_scale(stations: Stations) -> list[str]:
+    known = np.isfinite(stations.daily)
+    totals = np.nan_to_num(stations.daily) @ known.T
+    usable = (in_common(stations.daily > 0, known) >= _FEWEST_WET_DAYS) & ~np.eye(len(stations), dtype=bool)
+    return [
+        f"{name} has {ratio:.2g} times the other gauges' rain on the same days; check its units."
+        for name, own, theirs, others in zip(stations.names, totals, totals.T, usable, strict=True)
+        if others.any()
+        and not 1 / _MOST_RATIO
+        < (ratio := np.exp(np.median(np.log(own[others] / theirs[others]))))
+        < _MOST_RATIO
+    ]
+
+
 def _little_overlap(stations: Stations, shared: Array) -> list[str]:
     few = off_diagonal(shared < AMPLE_WET_DAYS)
     if not few.any():
@@ -124,18 +141,11 @@ def _little_overlap(stations: Stations, shared: Array) -> list[str]:
         f"{stations.names[column]} with {stations.names[row]}"
         for row, column in np.transpose(np.tril_indices(len(stations), -1))[few]
     )
+    if few.all():
+        return ["No two gauges have many wet days in common, so their correlations are uncertain."]
     remedy = (
         "the decay of correlation with distance."
         if np.isfinite(off_diagonal(stations.distances)[few]).all()
         else "the other pairs. With the gauges' locations they would borrow by distance."
     )
     return [f"Some gauges have few wet days in common ({some_of(pairs, 4)}), so they borrow from {remedy}"]
-
-
-def nearest(stations: Stations, own: int, others: Sequence[int]) -> int:
-    """Of the `others`: by distance, or where that is not known, by how alike their rain is."""
-    distances = stations.distances[own, others]
-    if np.isnan(distances).any():
-        roots = anomalies(np.sqrt(stations.daily[[own, *others]]), stations.gauges[0].month)
-        distances = -np.nan_to_num(correlations(roots[:1], roots[1:])[0])
-    return others[int(np.argmin(distances))]

@@ -15,9 +15,9 @@ from wxgen.common.year import DAYS
 from wxgen.comparison.pairs import DailySeries, correlations, in_common
 from wxgen.ensemble.streaming import map_each
 from wxgen.fitting.cascade import fit_cascade
+from wxgen.fitting.network.borrowing import nearest
 from wxgen.fitting.network.matrices import completed
 from wxgen.fitting.network.rain import AMPLE_WET_DAYS
-from wxgen.fitting.network.screening import nearest
 from wxgen.fitting.subdaily import (
     FEWEST_WET_DAYS,
     bridged,
@@ -38,6 +38,8 @@ from wxgen.records.network import Stations, as_stations, distances_between
 _PATTERNS = 5
 _GAUGE_YEARS, _MOST_GAUGES, _HALVINGS, _SEED = 400, 24, 5, 0
 _PEAKS_A_YEAR, _FEWEST_PEAKS = 2, 10
+# With fewer days on which two gauges are wet, the timing leans on the usual.
+_AMPLE_WET_DAYS = 600
 # For light rain and for peaks: round values of a fit to eight hourly gauges in Franconia, 70 km across.
 _USUAL_MINUTES, _USUAL_STRENGTH = (120, 360, 1440), ((1.2, 1.8, 1.8), (0.4, 0.9, 1.1))
 
@@ -92,20 +94,21 @@ def fit_cascades(
             f"{some_of(borrowers, len(stations))}."
         )
     measured = able[:: math.ceil(len(able) / _MOST_GAUGES)]
-    strength = _fit_strength(fine.select(measured), [fitted[each] for each in measured])
-    if strength is None:
-        minutes = np.log([split.minutes for split in fitted[able[0]].splits])
-        strength = np.array(
-            [np.interp(minutes, np.log(_USUAL_MINUTES), each) for each in _USUAL_STRENGTH]
-        ).round(2)
+    minutes = np.log([split.minutes for split in fitted[able[0]].splits])
+    strength = np.array([np.interp(minutes, np.log(_USUAL_MINUTES), each) for each in _USUAL_STRENGTH])
+    shared = int(np.sum((fine.daily[measured] > 0).sum(axis=0) > 1))
+    if shared >= FEWEST_WET_DAYS:
+        trust = min(shared / _AMPLE_WET_DAYS, 1)
+        strength = _fit_strength(fine.select(measured), [fitted[each] for each in measured], strength, trust)
+    if 2 * shared < _AMPLE_WET_DAYS:
         notes.append(
-            "No two gauges have sub-daily rain on the same days, so how far they share its timing is "
-            "assumed, and with it the catchment's peaks within a day."
+            f"Two gauges have sub-daily rain together on {shared} days, so how far they share its timing is "
+            "largely assumed, and with it the catchment's peaks within a day."
         )
     timing = Timing(
         patterns=patterns_of(stations).tolist(),
-        strength=strength[0].tolist(),
-        peak_strength=strength[1].tolist(),
+        strength=strength[0].round(2).tolist(),
+        peak_strength=strength[1].round(2).tolist(),
     )
     return Cascades([fitted[each] for each in lenders], [records[each] for each in lenders], timing), notes
 
@@ -158,12 +161,10 @@ def _peak(days: int, rain: Array) -> float:
     return float(np.sort(rain.sum(axis=0).max(axis=2), axis=1)[:, -days:].mean())
 
 
-def _fit_strength(fine: Stations, cascades: Sequence[Cascade]) -> Array | None:
+def _fit_strength(fine: Stations, cascades: Sequence[Cascade], usual: Array, trust: float) -> Array:
     """(light or peak, split). Each in turn, until the record's own days, split again, coincide as its steps
     do."""
     daily = np.nan_to_num(fine.daily)
-    if np.sum((daily > 0).sum(axis=0) > 1) < FEWEST_WET_DAYS:
-        return None
     # The wet days, and one dry day after each spell, which keeps the spells apart.
     kept = np.flatnonzero((wet := daily.any(axis=0)) | np.roll(wet, 1))
     runs = np.arange(min(math.ceil(_GAUGE_YEARS / sum(each.valid_years for each in fine.gauges)), 50))
@@ -174,7 +175,7 @@ def _fit_strength(fine: Stations, cascades: Sequence[Cascade]) -> Array | None:
     peak = partial(
         _peak, max(round(_PEAKS_A_YEAR * np.isfinite(fine.daily).any(axis=0).sum() / DAYS), _FEWEST_PEAKS)
     )
-    patterns, strength = patterns_of(fine).tolist(), np.ones((2, len(cascades[0].splits)))
+    patterns, strength = patterns_of(fine).tolist(), usual.copy()
 
     def split(level: int, edges: Array) -> Array:
         timing = Timing(patterns=patterns, strength=strength[0].tolist(), peak_strength=strength[1].tolist())
@@ -198,10 +199,10 @@ def _fit_strength(fine: Stations, cascades: Sequence[Cascade]) -> Array | None:
 
     for level, edges in enumerate(partitions(finest)[1:]):
         seen = np.add.reduceat(recorded[:, None], edges[:-1] // finest, axis=3)
-        strength[0, level] = strength[0, level - 1]
         # Light rain hardly moves the peaks, so they come first.
         for row, measure in ((1, peak), (0, _spread)):
             strength[row, level], wanted = 1, measure(seen)
             for halving in range(1, _HALVINGS + 1):
                 strength[row, level] += np.sign(wanted - measure(split(level, edges))) / 2**halving
-    return strength.round(2)
+            strength[row, level] = trust * strength[row, level] + (1 - trust) * usual[row, level]
+    return strength

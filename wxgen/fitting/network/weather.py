@@ -1,63 +1,32 @@
-"""The other weather of a network: filling in what a gauge lacks, and fitting how the gauges go together."""
+"""Fitting how the other weather of a network's gauges goes together."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from wxgen.common.text import some_of
 from wxgen.common.types import Array
 from wxgen.common.weather import WEATHER
 from wxgen.common.year import DAYS
-from wxgen.comparison.pairs import DailySeries, correlations, in_common
+from wxgen.comparison.pairs import DailySeries, in_common
 from wxgen.engine.axis import Axis
 from wxgen.engine.pipeline import make_block
-from wxgen.fitting.network.matrices import completed, corrected, possible, written
-from wxgen.fitting.network.screening import nearest
-from wxgen.fitting.weather import short_months
+from wxgen.fitting.network.matrices import (
+    blended,
+    completed,
+    corrected,
+    monthly_from_daily,
+    possible,
+    written,
+)
 from wxgen.model import Dependence, Network, WeatherDependence
 from wxgen.model.seasonal import harmonic_basis
-from wxgen.records.network import Stations
 from wxgen.records.station import DailyWeather
 
-# In degC a metre: that of the standard atmosphere.
-_LAPSE_RATE = 0.0065
 _AMPLE_DAYS, _AMPLE_MONTHS = 2 * DAYS, 60
+# For gauges that have no days of a variable in common.
+_USUAL_DAILY = 0.9
 _ROUNDS, _YEARS, _SEED = 5, 100, 19810101
 _WAVES = np.hstack([np.ones((DAYS, 1)), *harmonic_basis(4)])
-
-
-def with_borrowed_weather(stations: Stations) -> tuple[Stations, list[str]]:
-    """A gauge that lacks a variable takes its nearest neighbour's record of it, to fit to its own rain."""
-    records = [each for each in stations.weather if each]
-    if not records:
-        return stations, []
-    values, notes = [dict(each.values) for each in records], []
-    elevation = stations.coordinate("elevation")
-    for name in records[0].values:
-        holders = [
-            own for own, each in enumerate(records) if not len(short_months(each.values[name], each.day))
-        ]
-        borrowers = []
-        for own in sorted(set(range(len(records))) - set(holders)) if holders else []:
-            lender = nearest(stations, own, holders)
-            rise = _LAPSE_RATE * np.nan_to_num(elevation[lender] - elevation[own]) * name.startswith("tas")
-            values[own][name] = np.clip(
-                records[lender].values[name] + rise, WEATHER[name].lowest, WEATHER[name].highest
-            )
-            height = f" ({rise:+.1f} degC for the height)" if rise else ""
-            borrowers.append(f"{stations.names[own]} borrows it from {stations.names[lender]}{height}")
-        if borrowers:
-            notes.append(f"Not every gauge has a whole year of {name}: {some_of(borrowers, len(records))}.")
-    weather = tuple(replace(each, values=_uncrossed(own)) for each, own in zip(records, values, strict=True))
-    return replace(stations, weather=weather), notes
-
-
-def _uncrossed(values: dict[str, Array]) -> dict[str, Array]:
-    """A borrowed minimum can pass the gauge's own maximum."""
-    if {"tasmin", "tasmax"} <= values.keys():
-        return values | {"tasmin": np.where(values["tasmin"] > values["tasmax"], np.nan, values["tasmin"])}
-    return values
 
 
 def without_seasons(values: Array, day: Array) -> DailySeries:
@@ -72,21 +41,34 @@ def without_seasons(values: Array, day: Array) -> DailySeries:
 
 
 def _agreement(series: DailySeries) -> Array:
-    return np.array([correlations(series.anomalies), correlations(series.monthly)])
+    return np.array([series.daily_correlations(), series.monthly_correlations()])
 
 
-def _recorded(records: Sequence[DailyWeather], name: str, distances: Array) -> Array:
+def _recorded(
+    records: Sequence[DailyWeather], name: str, distances: Array, whole: Array | None = None
+) -> Array:
     values = np.array([each.values.get(name, np.full(len(each.day), np.nan)) for each in records])
     series = without_seasons(values, records[0].day)
-    (daily, monthly), days, months = _agreement(series), np.isfinite(values), np.isfinite(series.monthly)
-    daily = completed(daily, in_common(days, days) / _AMPLE_DAYS, distances, 0.9)
-    return np.array([daily, completed(monthly, in_common(months, months) / _AMPLE_MONTHS, distances, daily)])
+    measured, known = _agreement(series), np.isfinite(values)
+    trust = np.array([in_common(known, known) / _AMPLE_DAYS, series.months_in_common() / _AMPLE_MONTHS])
+    if whole is not None:
+        return blended(measured, trust, whole)
+    daily = completed(measured[0], trust[0], distances, _USUAL_DAILY)
+    return np.array([daily, blended(measured[1], trust[1], monthly_from_daily(daily, measured[1], trust[1]))])
 
 
-def fit_weather_dependence(network: Network, records: Sequence[DailyWeather], distances: Array) -> Dependence:
-    """The network's own, with the tables of the variables that have chance in them."""
+def fit_weather_dependence(
+    network: Network, records: Sequence[DailyWeather], distances: Array, whole: Sequence[DailyWeather] = ()
+) -> Dependence:
+    """The network's own, with the tables of the variables that have chance in them.
+
+    What resampled `records` cannot show is taken from the `whole` ones.
+    """
     names = [name for name in WEATHER if any(name in each.values for each in records)]
-    wanted = {name: _recorded(records, name, distances) for name in names}
+    wanted = {
+        name: _recorded(records, name, distances, _recorded(whole, name, distances) if whole else None)
+        for name in names
+    }
     trials = {name: list(map(possible, pair)) for name, pair in wanted.items()}
     axis, first = Axis.of_years("noleap", 1, range(1, _YEARS + 1)), np.zeros(1, np.int64)
 
