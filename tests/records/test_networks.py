@@ -178,7 +178,7 @@ def test_the_locations_in_a_folder_are_not_warned_of(folder):
         b"date,rain\n2001-01-01,1\n",
         b"time,rain_mm\n978307200,1\n978393600,0\n978480000,0\n",
         b"date,rain_mm\n2001-01-01,1\n2001-01-02,\0\0\n2001-01-03,0\n",
-        gzip.compress(b"date,rain_mm\n2001-01-01,1\n")[:-9],
+        gzip.compress(b"date,rain_mm\n2001-01-01,1\n", mtime=0)[:-9],
     ],
 )
 def test_a_faulty_record_in_a_folder_is_never_passed_over(folder, content):
