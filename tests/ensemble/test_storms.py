@@ -118,7 +118,7 @@ def test_chunks_share_out_the_work_of_the_table_and_do_not_change_it(monkeypatch
     assert wxgen.simulate_storms([PULSES, STORMS], chunks={"realization": 1, "time": 730}, **options).equals(
         whole
     )
-    assert [(len(members), len(years)) for _, members, _, years, _ in calls] == [(1, 2)] * 12
+    assert [(len(members), len(years)) for _, members, years, _ in calls] == [(1, 2)] * 12
     with pytest.raises(wxgen.InputError, match="chunks must be like"):
         wxgen.simulate_storms(STORMS, chunks={"member": 1})
 

@@ -21,7 +21,6 @@ from wxgen.cli.output import complain, say, say_table
 from wxgen.cli.weather import listed, rain_of, read
 from wxgen.common import defaults, require
 from wxgen.common.files import check_apart, claimed
-from wxgen.common.text import some_of
 from wxgen.common.weather import ALL, RAIN, check_made
 
 if TYPE_CHECKING:
@@ -163,6 +162,7 @@ def law(
     station: Station = None,
 ) -> None:
     """Print the exact quantiles and return levels of a window's rain."""
+    from wxgen.common.text import some_of
     from wxgen.common.year import format_day
 
     require.choice("the statistic", statistic, ("total", "maximum", "count"))

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 import wxgen
 from wxgen.cli.options import Flags
-from wxgen.common.text import some_of
 from wxgen.common.weather import ALL, RAIN, WEATHER, checked_variables
 
 if TYPE_CHECKING:
@@ -61,6 +60,8 @@ def read(
 
 
 def _one_station(weather: "xr.Dataset", path: Path) -> "xr.Dataset":
+    from wxgen.common.text import some_of
+
     if "station" in weather.dims:
         raise wxgen.InputError(
             f"{path} has several stations: {some_of(weather.station.values)}; choose one with --station, or "

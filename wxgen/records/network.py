@@ -68,7 +68,8 @@ def distances_between(gauges: Sequence[Gauge]) -> Array:
 def is_network(record: Any) -> bool:
     if isinstance(record, pd.DataFrame):
         return record.shape[1] > 1
-    return isinstance(record, xr.Dataset | xr.DataArray) and record.sizes.get("station", 1) > 1
+    rain = record.get(RAIN) if isinstance(record, xr.Dataset) else record
+    return isinstance(rain, xr.DataArray) and rain.sizes.get("station", 1) > 1
 
 
 @contextmanager
@@ -86,7 +87,7 @@ def as_stations(record: NetworkArgument) -> Stations:
     dataset = from_table(record) if isinstance(record, pd.DataFrame) else record
     if isinstance(dataset, xr.DataArray):
         dataset = dataset.to_dataset(name=RAIN)
-    if not isinstance(dataset, xr.Dataset) or "station" not in dataset.dims:
+    if not isinstance(dataset, xr.Dataset) or "station" not in getattr(dataset.get(RAIN), "dims", ()):
         gauge, weather = as_station(dataset)
         return Stations((str(gauge.attrs.get("station", "")),), (gauge,), (weather,))
     names = tuple(
