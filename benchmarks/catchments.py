@@ -1,4 +1,4 @@
-"""How far networks lie from four real ones. pandas measures both, so the fit's own estimators have no part."""
+"""How far networks lie from four real ones. pandas measures both, and not the fit's own estimators."""
 
 import time
 import warnings

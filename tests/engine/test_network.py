@@ -1,4 +1,4 @@
-"""A network's weather: each gauge's own law, the joint laws that have a closed form, and the seed's promise."""
+"""A network's weather: each gauge's own law, the joint laws in closed form, and the seed's promise."""
 
 import itertools
 

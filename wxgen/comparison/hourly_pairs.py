@@ -1,4 +1,4 @@
-"""The correlation of hourly rain between gauges. An ensemble's hours are too many to hold, so it is summed."""
+"""The hourly correlation between gauges. An ensemble's hours are too many to hold, so it is summed."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""A network's ensemble beside its record: the rows of the catchment mean, and those of the pairs of gauges."""
+"""A network's ensemble beside its record: the rows of the catchment mean, and of the pairs of gauges."""
 
 from collections.abc import Iterator
 from functools import cached_property

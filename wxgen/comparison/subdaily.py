@@ -133,7 +133,7 @@ def _of_block(steps_a_day: int, block: Block) -> list[Array]:
 
 
 def read_by_year(members: Members, years: int, measure: Callable[[Block], list[Array]]) -> list[Array]:
-    """What `measure` gives for each member and year of a block, for so many years, one member after another."""
+    """What `measure` gives for each member and year of a block, for so many years, member by member."""
     blocks = first_years(members, years).stream(partial(_with_members, measure), label="Reading", batch=1)
     member, *found = map(np.concatenate, zip(*blocks, strict=True))
     return [each[np.argsort(member, kind="stable")] for each in found]

@@ -45,7 +45,7 @@ def weather_correlation(years: Array) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Together:
-    """Each kind of correlation for all the `pairs`, and the percentage of days with 0, 1, 2... `gauges_wet`."""
+    """Each kind of correlation for all `pairs`, and the percentage of days with 0, 1, 2... `gauges_wet`."""
 
     pairs: dict[str, Array]
     gauges_wet: Array

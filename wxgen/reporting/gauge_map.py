@@ -67,7 +67,7 @@ def gauge_map(ensemble: Source, record: NetworkArgument | None = None, *, ax: Ax
 
 
 def _frame(ax: Axes, points: Array) -> Bbox:
-    """Set equal scales with room for names, and draw a scale bar. Returns the part of the map that it takes."""
+    """Set equal scales with room for names, and draw a scale bar. Returns the room that the bar takes."""
     low, high = points.min(axis=0), points.max(axis=0)
     reach = max(float(np.max(high - low)), 1)
     half = np.maximum((high - low) / 2 + reach * np.array([0.17, 0.13]), 0.5 * reach)

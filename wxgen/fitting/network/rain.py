@@ -158,7 +158,7 @@ class _Trial:
 def fit_rain_dependence(
     models: Sequence[Model], rain: DailySeries, distances: Array, whole: DailySeries | None = None
 ) -> tuple[Dependence, list[str]]:
-    """With a note of any correlation that it could not reach. `whole` is what a resampled `rain` came from."""
+    """With a note of any correlation that it missed. `whole` is what a resampled `rain` came from."""
     threshold = max(WET_DAY_THRESHOLD, *(each.depth.offset for each in models))
     wanted = _recorded(rain, threshold, distances, _recorded(whole, threshold, distances) if whole else None)
     gauges = gauges_plan(models, leap_years=False)
