@@ -11,6 +11,7 @@ from wxgen.common.text import some_of
 from wxgen.ensemble.provenance import stored_models
 from wxgen.model import Model, Network
 from wxgen.model.network import AnyModel
+from wxgen.records.network import station_names
 
 STATION = "station"
 POSITIONS = {
@@ -43,12 +44,7 @@ def check_same_stations(models: Sequence[AnyModel]) -> None:
 
 def stations_in(dataset: xr.Dataset | xr.DataArray) -> tuple[str, ...]:
     """Their names. One that was selected keeps its name, without the dimension."""
-    if STATION not in dataset.coords:
-        return ()
-    return tuple(
-        each.decode(errors="replace") if isinstance(each, bytes) else str(each)
-        for each in np.atleast_1d(dataset[STATION].values)
-    )
+    return station_names(dataset[STATION]) if STATION in dataset.coords else ()
 
 
 def positions_in(network: Network, dataset: xr.Dataset) -> list[int]:

@@ -29,6 +29,16 @@ _CYCLE_HARMONICS = 3
 _ERRORS_IN_A_YEAR, _USUAL_TILT = np.array([0.05, 0.03, 0.01]), 0.4
 
 
+def days_to_split(wet: Array) -> Array:
+    """The wet days, and one dry day after each spell, which keeps the spells apart."""
+    return np.flatnonzero(wet | np.roll(wet, 1))
+
+
+def peak_count(years: float) -> int:
+    """How many of a record's largest daily peaks the tuning matches."""
+    return max(round(_PEAKS_A_YEAR * years), _FEWEST_PEAKS)
+
+
 def unseen_months(gauge: Gauge) -> list[str]:
     known = np.bincount(MONTH_OF_DAY[gauge.day], np.isfinite(gauge.daily), 12)
     return [MONTH_NAMES[month] for month in np.flatnonzero(known < 10)]
@@ -70,9 +80,7 @@ class _Record:
 
     @cached_property
     def kept(self) -> Array:
-        """The wet days, and one dry day after each spell, which keeps the spells apart."""
-        wet = self.gauge.daily > 0
-        return np.flatnonzero(wet | np.roll(wet, 1))
+        return days_to_split(self.gauge.daily > 0)
 
     def split(self, splits: list[Split], edges: Array) -> Array:
         """Its kept days by these splits, as (run, day, step), in the longest steps that have these edges."""
@@ -86,7 +94,7 @@ class _Record:
 
     def peaks(self, parts: Array) -> float:
         """The mean of the largest daily peaks."""
-        count = max(round(_PEAKS_A_YEAR * self.years), _FEWEST_PEAKS)
+        count = peak_count(self.years)
         return float(np.sort(parts.max(axis=2), axis=1)[:, -count:].mean())
 
     @cached_property

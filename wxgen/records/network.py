@@ -80,6 +80,14 @@ def naming_station(name: str) -> Iterator[None]:
         raise InputError(f"{name}: {error}") from None
 
 
+def station_names(coordinate: xr.DataArray) -> tuple[str, ...]:
+    """As text, since a NetCDF file may hold them as bytes or numbers."""
+    return tuple(
+        each.decode(errors="replace") if isinstance(each, bytes) else str(each)
+        for each in np.atleast_1d(coordinate.values)
+    )
+
+
 def as_stations(record: NetworkArgument) -> Stations:
     """A record of one gauge gives one station."""
     if isinstance(record, pd.Series):
@@ -90,10 +98,7 @@ def as_stations(record: NetworkArgument) -> Stations:
     if not isinstance(dataset, xr.Dataset) or "station" not in getattr(dataset.get(RAIN), "dims", ()):
         gauge, weather = as_station(dataset)
         return Stations((str(gauge.attrs.get("station", "")),), (gauge,), (weather,))
-    names = tuple(
-        (each.decode(errors="replace") if isinstance(each, bytes) else str(each))
-        for each in dataset.station.values
-    )
+    names = station_names(dataset.station)
     if (commonest := Counter(names).most_common(1)[0])[1] > 1:
         raise InputError(f"two stations are named {commonest[0]}; give each a name of its own")
     if not all(names):

@@ -146,7 +146,6 @@ class _Trial:
     def correct_mean_day(self, missed: Agreement) -> None:
         miss = mean_of_pairs(missed.daily)
         self.depth = [corrected(each, 3 * miss) for each in self.depth]
-        self.link = float(np.clip(self.link + 0.5 * miss, 0, 0.95))
 
     def correct_months(self, missed: Array, daily: float) -> None:
         """The lag makes up the mean as far as it can, and the fast level the rest."""
@@ -172,9 +171,9 @@ def fit_rain_dependence(
         found = Agreement.of(DailySeries(made, day), threshold, gaps)
         missed = Agreement(*(np.nan_to_num(each - own) for each, own in zip(wanted, found, strict=True)))
         monthly = missed.monthly - 0.5 * missed.daily
+        trial.link = float(np.clip(trial.link + 0.5 * mean_of_pairs(missed.daily), 0, 0.95))
         if attempt < _PAIR_ROUNDS:
             trial.correct_days(missed)
-            trial.link = float(np.clip(trial.link + 0.5 * mean_of_pairs(missed.daily), 0, 0.95))
             annual = mean_of_pairs(missed.annual - missed.monthly)
             trial.slow = _drawn_back(trial.slow, 1, 6 * annual, shared_years / _YEARS_FOR_ANNUAL, 2)
             excess = -float(missed.peak) + 0.5 * mean_of_pairs(missed.daily)

@@ -14,7 +14,7 @@ from wxgen.common.types import Array
 from wxgen.common.year import DAYS
 from wxgen.comparison.pairs import DailySeries, correlations, in_common
 from wxgen.ensemble.streaming import map_each
-from wxgen.fitting.cascade import fit_cascade
+from wxgen.fitting.cascade import days_to_split, fit_cascade, peak_count
 from wxgen.fitting.network.borrowing import nearest
 from wxgen.fitting.network.matrices import completed
 from wxgen.fitting.network.rain import AMPLE_WET_DAYS
@@ -37,7 +37,6 @@ from wxgen.records.network import Stations, as_stations, distances_between
 # Each costs a random draw for every split. So many describe a catchment, though not a country's every pair.
 _PATTERNS = 5
 _GAUGE_YEARS, _MOST_GAUGES, _HALVINGS, _SEED = 400, 24, 5, 0
-_PEAKS_A_YEAR, _FEWEST_PEAKS = 2, 10
 # With fewer days on which two gauges are wet, the timing leans on the usual.
 _AMPLE_WET_DAYS = 600
 # For light rain and for peaks: round values of a fit to eight hourly gauges in Franconia, 70 km across.
@@ -165,16 +164,13 @@ def _fit_strength(fine: Stations, cascades: Sequence[Cascade], usual: Array, tru
     """(light or peak, split). Each in turn, until the record's own days, split again, coincide as its steps
     do."""
     daily = np.nan_to_num(fine.daily)
-    # The wet days, and one dry day after each spell, which keeps the spells apart.
-    kept = np.flatnonzero((wet := daily.any(axis=0)) | np.roll(wet, 1))
+    kept = days_to_split(np.asarray(daily.any(axis=0)))
     runs = np.arange(min(math.ceil(_GAUGE_YEARS / sum(each.valid_years for each in fine.gauges)), 50))
     days, finest = Days(0, np.pad(fine.gauges[0].day[kept], MARGIN_DAYS)), cascades[0].minutes
     recorded = np.stack(
         [np.nan_to_num(each.steps[kept] + 0 * each.daily[kept, None]) for each in fine.gauges]
     )
-    peak = partial(
-        _peak, max(round(_PEAKS_A_YEAR * np.isfinite(fine.daily).any(axis=0).sum() / DAYS), _FEWEST_PEAKS)
-    )
+    peak = partial(_peak, peak_count(np.isfinite(fine.daily).any(axis=0).sum() / DAYS))
     patterns, strength = patterns_of(fine).tolist(), usual.copy()
 
     def split(level: int, edges: Array) -> Array:
